@@ -1,0 +1,62 @@
+"""Notebooks as files: where the chapters are, and what a stored or a student's copy holds."""
+
+import copy
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def chapter_folder() -> Path:
+    """The chapters' folder: inside the package when installed from a wheel, else in the checkout."""
+    package = Path(__file__).resolve().parent
+    shipped = package / "notebooks"
+    return shipped if shipped.is_dir() else package.parents[1] / "notebooks"
+
+
+def chapter_paths() -> list[Path]:
+    """The chapters in reading order, without the copies that JupyterLab's "Duplicate" leaves beside them."""
+    numbered = chapter_folder().glob("[0-9][0-9]_*.ipynb")
+    return sorted(path for path in numbered if path.stem[3:].isidentifier())
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    """Read a notebook, or raise a ValueError that says what is wrong with the file."""
+    if not path.is_file():
+        raise ValueError(f"{path} is not a file: name a notebook (.ipynb)")
+    try:
+        notebook: NotebookNode = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
+        raise ValueError(f"{path} is not a Jupyter notebook: name an .ipynb file saved by Jupyter") from error
+    return notebook
+
+
+def notebook_bytes(notebook: NotebookNode) -> bytes:
+    """A notebook's file content, the same on every system."""
+    return f"{nbformat.writes(notebook)}\n".encode()
+
+
+def is_solution(cell: NotebookNode) -> bool:
+    """Whether a cell is part of an exercise's solution."""
+    return "solution" in cell.metadata.get("tags", ())
+
+
+def without_solutions(notebook: NotebookNode) -> NotebookNode:
+    """A copy for students."""
+    student = copy.deepcopy(notebook)
+    student.cells = [cell for cell in student.cells if not is_solution(cell)]
+    return student
+
+
+def drop_widget_views(notebook: dict[str, Any]) -> None:
+    """Remove what refers to a running kernel's widgets, which would reopen as "model not found".
+
+    An explorer's picture and summary are in the same output, and show instead.
+    """
+    notebook.get("metadata", {}).pop("widgets", None)
+    for cell in notebook.get("cells", ()):
+        for output in cell.get("outputs", ()):
+            output.get("data", {}).pop(WIDGET_VIEW, None)

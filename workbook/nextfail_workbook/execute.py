@@ -1,0 +1,69 @@
+"""Run a notebook from top to bottom in a fresh kernel of this Python."""
+
+import re
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbformat import NotebookNode
+
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+
+
+def plain_text(text: str) -> str:
+    """Text without a terminal's colour codes."""
+    return _TERMINAL_COLOUR.sub("", text)
+
+
+def execute(
+    notebook: NotebookNode,
+    path: Path,
+    *,
+    setup: str = "",
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> None:
+    """Replace a notebook's outputs with fresh ones.
+
+    Parameters
+    ----------
+    notebook
+        Changed in place.
+    path
+        Its file. Cells run in that folder, and a failure names it.
+    setup
+        Code to run in the kernel before the first cell.
+    progress
+        Called before each cell with its number and the number of cells.
+
+    Raises
+    ------
+    ValueError
+        If a cell fails, unless it is tagged ``raises-exception``.
+    """
+    # With no folders to search, the only kernel is this interpreter's, whatever else the user has installed.
+    manager = AsyncKernelManager(
+        kernel_name=NATIVE_KERNEL_NAME, kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
+    )
+    client = NotebookClient(notebook, km=manager, record_timing=False, store_widget_state=False)
+    client.coalesce_streams = True
+    client.reset_execution_trackers()
+    arguments = [f"--IPKernelApp.code_to_run={setup}"] if setup else []
+    client.extra_arguments = arguments
+    with client.setup_kernel(cwd=str(path.resolve().parent), stderr=subprocess.DEVNULL, cleanup_kc=True):
+        for index, cell in enumerate(notebook.cells):
+            progress(index + 1, len(notebook.cells))
+            try:
+                client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
+            except CellExecutionError as error:
+                raise _failure(path, index, cell, f"{error.ename}: {plain_text(error.evalue)}") from error
+            except DeadKernelError as error:
+                raise _failure(path, index, cell, "the kernel died") from error
+
+
+def _failure(path: Path, index: int, cell: NotebookNode, cause: str) -> ValueError:
+    source = "\n".join(f"    {line}" for line in cell.source.splitlines()[:12])
+    return ValueError(f"{path.name}, cell {index + 1} failed with {cause}\n{source}")

@@ -1,0 +1,60 @@
+"""Run notebooks and store their outputs: ``python -m nextfail_workbook.refresh [NOTEBOOK...]``."""
+
+import argparse
+import hashlib
+import sys
+from collections import Counter
+from pathlib import Path
+
+from nbformat import NotebookNode, from_dict
+
+from .chapters import chapter_paths, drop_widget_views, is_solution, notebook_bytes, read_notebook
+from .execute import execute
+
+# No version numbers, so that a refresh under another Python changes nothing.
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "file_extension": ".py", "mimetype": "text/x-python"},
+}
+
+
+def refresh(path: Path) -> None:
+    """Run a notebook and store it in its tidy form. If a cell fails, the file stays as it was."""
+    notebook = read_notebook(path)
+    execute(notebook, path)
+    tidy(notebook)
+    path.write_bytes(notebook_bytes(notebook))
+
+
+def tidy(notebook: NotebookNode) -> None:
+    """Fold the solutions, and remove all that would differ between two runs."""
+    drop_widget_views(notebook)
+    notebook.metadata = from_dict(_METADATA)
+    notebook.nbformat_minor = 5
+    seen: Counter[str] = Counter()
+    for cell in notebook.cells:
+        seen[cell.source] += 1
+        cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
+        for key in ("execution", "trusted", "scrolled"):
+            cell.metadata.pop(key, None)
+        if cell.cell_type == "code" and is_solution(cell):
+            # JupyterLab reads the folding of outputs from both keys, and expects them to agree.
+            cell.metadata.update(collapsed=True, jupyter={"source_hidden": True, "outputs_hidden": True})
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Refresh the named notebooks, or every chapter."""
+    parser = argparse.ArgumentParser(prog="python -m nextfail_workbook.refresh", description=refresh.__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK", help="default: every chapter")
+    for path in parser.parse_args(argv).notebooks or chapter_paths():
+        try:
+            refresh(path)
+        except (ValueError, OSError) as error:
+            print(error, file=sys.stderr)
+            return 1
+        print(f"refreshed {path}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
