@@ -1,0 +1,27 @@
+"""Explorers, figures and file reading for the nextfail workbook."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nextfail_workbook import style
+    from nextfail_workbook.explorers import EXPLORERS
+    from nextfail_workbook.reading import read
+    from nextfail_workbook.style import figure
+
+__all__ = ["EXPLORERS", "figure", "read", "style"]
+
+# Imported on first use, so that the command line does not wait for matplotlib and ipywidgets.
+_HOMES = {"EXPLORERS": "explorers", "figure": "style", "read": "reading"}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "style":
+        return import_module(f"{__name__}.style")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,91 @@
+"""One look for every picture. A colour means the same thing in every chapter.
+
+The hues are from Okabe and Ito's palette, which colour-blind readers can tell apart.
+"""
+
+import base64
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+DATA = "#222222"  # what has been observed
+PREDICTION = "#0072B2"  # the predictive law, its interval or its HPD region
+ALTERNATIVE = "#E69F00"  # a rival method: plug-in, two-step, equi-tailed, a paper's figure
+TRUTH = "#009E73"  # the true law or parameter, and what happened later
+MISS = "#D55E00"  # a miss, a loss, a warning
+POSTERIOR = "#CC79A7"  # belief about a parameter after the data
+PRIOR = "#8C8C8C"  # belief before the data
+SECOND = "#56B4E9"  # a second prediction beside the first
+GUIDE = "#B5B5B5"  # reference lines and units still running
+
+DENSITY = LinearSegmentedColormap.from_list("density", ["white", SECOND, PREDICTION])
+BELIEF = LinearSegmentedColormap.from_list("belief", ["white", POSTERIOR, "#6B2450"])
+
+WIDTH = 10.0  # inches
+PAGE_WIDTH = 800  # CSS pixels
+DPI = 160  # two device pixels to a CSS pixel
+FONT_SIZE = 12.5
+
+RC: dict[Any, Any] = {
+    "font.family": "DejaVu Sans",
+    "font.size": FONT_SIZE,
+    "axes.titlesize": FONT_SIZE + 0.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#555555",
+    "axes.facecolor": "white",
+    "axes.grid": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 6),
+    "axes.prop_cycle": cycler(color=[PREDICTION, ALTERNATIVE, TRUTH, POSTERIOR, SECOND, MISS]),
+    "figure.facecolor": "white",
+    "xtick.labelsize": FONT_SIZE - 1,
+    "ytick.labelsize": FONT_SIZE - 1,
+    "legend.fontsize": FONT_SIZE - 1,
+    "legend.frameon": False,
+    "lines.linewidth": 2.2,
+}
+
+
+def picture_bundle(png: bytes, text: str, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The data and metadata that show a PNG at page width, with `text` for nbval to compare."""
+    data = {"image/png": base64.b64encode(png).decode(), "text/plain": text}
+    return data, {"image/png": {"width": PAGE_WIDTH, "alt": alt}}
+
+
+@contextmanager
+def figure(alt: str, panels: int = 1, *, rows: int = 1, height: float = 3.8, **options: Any) -> Iterator[Any]:
+    """Draw a static figure in the workbook's style, and show it at the end of the block.
+
+    Parameters
+    ----------
+    alt
+        What the figure shows, for a reader who cannot see it.
+    panels, rows
+        How many axes across and down.
+    height
+        In inches; the width is the page's.
+    **options
+        Passed to `Figure.subplots`, such as `sharey=True`.
+
+    Yields
+    ------
+    The matplotlib axes, or an array of them.
+    """
+    with mpl.rc_context(RC):
+        drawing = Figure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
+        canvas = FigureCanvasAgg(drawing)
+        yield drawing.subplots(rows, panels, **options)
+        png = io.BytesIO()
+        canvas.print_png(png, metadata={"Software": None})
+    data, metadata = picture_bundle(png.getvalue(), f"Figure: {alt}", alt)
+    display(data, metadata=metadata, raw=True)
