@@ -62,7 +62,7 @@ def _number(value: float) -> str:
 
 def _to_pixels(panel: Panel, box: Bbox) -> Transform:
     corners = [np.log10(axis.limits) if axis.log else axis.limits for axis in (panel.x, panel.y)]
-    linear = BboxTransform(Bbox(np.transpose(corners)), box).frozen()
+    linear = BboxTransform(Bbox(np.array(corners).T), box).frozen()
     if not (panel.x.log or panel.y.log):
         return linear
     x, y = (LogTransform(10) if axis.log else IdentityTransform() for axis in (panel.x, panel.y))
@@ -193,7 +193,7 @@ class Canvas:
         stamp(self._renderer, ink, left, y - SHARE[va] * height, style.DATA)
 
     def _write(self, words: Words, transform: Transform, box: Bbox) -> None:
-        point = (words.x, words.y)
+        point = np.array([words.x, words.y])
         x, y = transform.transform(point) if words.in_data else box.p0 + box.size * point
         ink = lettering(words.text, words.size, self._dpi, words.ha, 0.96 * box.width)
         height, width = ink.shape

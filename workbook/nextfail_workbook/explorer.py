@@ -1,4 +1,4 @@
-"""An explorer: a picture with sliders, declared once for the notebook, the site, the tests and the benchmark."""
+"""An explorer: a picture with sliders, declared once for notebook, site, tests and benchmark."""
 
 import html
 import os

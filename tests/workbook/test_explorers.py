@@ -1,0 +1,67 @@
+"""Every explorer, driven as a hand would drive it: by setting each widget's value."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import nextfail_workbook as wb
+
+
+@pytest.fixture(params=list(wb.EXPLORERS))
+def explorer(request):
+    explorer = wb.EXPLORERS[request.param]()
+    yield explorer
+    explorer.close()
+
+
+def ends(explorer, control):
+    return control.stops(explorer.values, 2)
+
+
+def check(explorer):
+    assert {name: widget.value for name, widget in explorer.controls.items()} == explorer.values
+    assert explorer.summary.endswith(".")
+    assert not re.search(r"\bnan\b|np\.float|\d\.\d{9}", explorer.summary), explorer.summary
+    assert "has already failed" not in explorer.summary, "the controls let a rank go out of range"
+
+
+def test_it_opens_on_an_answer_and_each_control_goes_to_both_ends(explorer):
+    start, opening, picture = dict(explorer.values), explorer.summary, bytes(explorer.image.value)
+    assert not opening.startswith("No answer")
+    assert (np.asarray(Image.open(io.BytesIO(picture)).convert("L")) < 250).mean() > 0.01
+    assert 1 <= sum(control.main for control in explorer.declared) <= 6
+
+    for control in explorer.declared:
+        pictures = {picture}
+        for end in ends(explorer, control):
+            explorer.controls[control.name].value = end
+            assert explorer.values[control.name] == end
+            check(explorer)
+            pictures.add(bytes(explorer.image.value))
+        if control.main and len(ends(explorer, control)) > 1:
+            assert len(pictures) > 1, f"{control.label} changes nothing"
+        explorer.set(**start)
+
+    assert explorer.summary == opening
+    assert bytes(explorer.image.value) == picture
+
+
+@pytest.mark.parametrize("end", [0, -1], ids=["lowest", "highest"])
+def test_all_controls_at_one_end_together(explorer, end):
+    for control in explorer.declared:
+        explorer.controls[control.name].value = ends(explorer, control)[end]
+        check(explorer)
+
+
+def test_a_button_adds_to_the_picture_and_the_summary(explorer):
+    before, picture = explorer.summary, bytes(explorer.image.value)
+    if explorer.simulation is None:
+        with pytest.raises(ValueError, match="no simulation"):
+            explorer.simulate()
+    else:
+        assert explorer.simulate().summary.startswith(before + " ")
+        assert bytes(explorer.image.value) != picture
+        check(explorer)
