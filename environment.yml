@@ -1,0 +1,33 @@
+# For conda users, in place of start.py: conda env create -f environment.yml
+name: nextfail
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - contourpy>=1.2
+  - defusedxml>=0.7
+  - hypothesis>=6.100
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - markdown-it-py>=3.0
+  - matplotlib>=3.9
+  - mpmath>=1.3
+  - nbclient>=0.10
+  - nbformat>=5.10
+  - nbval>=0.11
+  - nh3>=0.3
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pillow>=10.3
+  - pygments>=2.17
+  - pytest>=8.2
+  - pyyaml>=6.0
+  - scipy>=1.13
+  - pip
+  - pip:
+      - math-core>=0.9
+      - playwright>=1.45
+      - -e .
