@@ -1,8 +1,9 @@
 """Run a notebook from top to bottom in a fresh kernel of this Python."""
 
+import os
 import re
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from jupyter_client.kernelspec import NATIVE_KERNEL_NAME, KernelSpecManager
@@ -23,7 +24,7 @@ def execute(
     notebook: NotebookNode,
     path: Path,
     *,
-    setup: str = "",
+    environment: Mapping[str, str] | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> None:
     """Replace a notebook's outputs with fresh ones.
@@ -34,8 +35,8 @@ def execute(
         Changed in place.
     path
         Its file. Cells run in that folder, and a failure names it.
-    setup
-        Code to run in the kernel before the first cell.
+    environment
+        Further variables for the kernel.
     progress
         Called before each cell with its number and the number of cells.
 
@@ -51,9 +52,8 @@ def execute(
     client = NotebookClient(notebook, km=manager, record_timing=False, store_widget_state=False)
     client.coalesce_streams = True
     client.reset_execution_trackers()
-    arguments = [f"--IPKernelApp.code_to_run={setup}"] if setup else []
-    client.extra_arguments = arguments
-    with client.setup_kernel(cwd=str(path.resolve().parent), stderr=subprocess.DEVNULL, cleanup_kc=True):
+    folder, variables = str(path.resolve().parent), {**os.environ, **(environment or {})}
+    with client.setup_kernel(cwd=folder, env=variables, stderr=subprocess.DEVNULL, cleanup_kc=True):
         for index, cell in enumerate(notebook.cells):
             progress(index + 1, len(notebook.cells))
             try:
@@ -61,7 +61,7 @@ def execute(
             except CellExecutionError as error:
                 raise _failure(path, index, cell, f"{error.ename}: {plain_text(error.evalue)}") from error
             except DeadKernelError as error:
-                raise _failure(path, index, cell, "the kernel died") from error
+                raise _failure(path, index, cell, "the kernel's death") from error
 
 
 def _failure(path: Path, index: int, cell: NotebookNode, cause: str) -> ValueError:

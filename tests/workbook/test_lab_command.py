@@ -1,0 +1,98 @@
+"""``nextfail lab`` up to the server's start; tests/browser visits the server."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from nextfail_workbook.chapters import chapter_folder, chapter_paths
+from nextfail_workbook.cli import main, parse
+
+
+def hand_out(folder, *options):
+    return main(["lab", "--copy-only", *options, str(folder)])
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_it_copies_every_chapter(tmp_path):
+    folder = tmp_path / "a new" / "földer"
+    assert hand_out(folder) == 0
+    assert contents(folder) == {path.name: path.read_bytes() for path in chapter_paths()}
+
+
+@pytest.mark.parametrize("options", [(), ("--student",)])
+def test_a_changed_notebook_is_kept_and_a_deleted_one_returns(tmp_path, capsys, options):
+    hand_out(tmp_path, *options)
+    before = contents(tmp_path)
+    changed, deleted = sorted(before)[:2]
+    (tmp_path / changed).write_bytes(b"my work")
+    (tmp_path / deleted).unlink()
+    assert hand_out(tmp_path, *options) == 0
+    assert contents(tmp_path) == {**before, changed: b"my work"}
+    assert capsys.readouterr().err == f"Kept your {changed}; delete it to get a fresh copy.\n"
+
+
+def test_a_students_copy_lacks_the_solutions_and_nothing_else(tmp_path):
+    hand_out(tmp_path)  # untouched full copies must not stay behind
+    hand_out(tmp_path, "--student")
+    removed = 0
+    for path in chapter_paths():
+        full, student = (nbformat.read(file, as_version=4) for file in (path, tmp_path / path.name))
+        assert student.cells == [
+            cell for cell in full.cells if "solution" not in cell.metadata.get("tags", ())
+        ]
+        assert not any("<summary>Solution" in cell.source for cell in student.cells)
+        removed += len(full.cells) - len(student.cells)
+    assert removed >= 16
+
+
+def test_a_teacher_is_warned_of_solutions_in_a_changed_notebook(tmp_path, capsys):
+    hand_out(tmp_path)
+    with (tmp_path / "01_joint_regions.ipynb").open("a") as file:
+        file.write("\n")
+    hand_out(tmp_path, "--student")
+    assert "STILL HOLDS SOLUTIONS" in capsys.readouterr().err
+
+
+def test_the_originals_are_never_made_into_student_copies(capsys):
+    assert hand_out(chapter_folder(), "--student") == 1
+    assert "name another folder" in capsys.readouterr().err
+
+
+def test_a_file_in_place_of_the_folder_is_left_alone(tmp_path, capsys):
+    file = tmp_path / "data.csv"
+    file.write_text("1")
+    assert hand_out(file) == 1
+    assert "is a file" in capsys.readouterr().err
+    assert file.read_text() == "1"
+
+
+@pytest.mark.parametrize(
+    ("words", "folder", "options"),
+    [
+        ([], "nextfail-workbook", []),
+        (["--port", "9000"], "nextfail-workbook", ["--port=9000"]),
+        (["--no-browser", "here", "--port=9000"], "here", ["--no-browser", "--port=9000"]),
+        (["--browser", "firefox %s", "--student", "here"], "here", ["--browser=firefox %s"]),
+        (["--ServerApp.base_url", "/x/", "here"], "here", ["--ServerApp.base_url=/x/"]),
+    ],
+)
+def test_further_options_are_kept_for_jupyterlab(words, folder, options):
+    args = parse(["lab", *words])
+    assert (args.folder, args.options) == (Path(folder), options)
+
+
+def test_other_commands_refuse_an_unknown_option(capsys):
+    with pytest.raises(SystemExit):
+        main(["render", "--port=9000"])
+    assert "--port" in capsys.readouterr().err
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"nextfail {version('nextfail')}\n"

@@ -1,0 +1,82 @@
+"""``nextfail lab``: hand out the chapters, and open them in JupyterLab."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from jupyterlab.labapp import LabApp
+from traitlets.config import Config
+
+from .chapters import (
+    chapter_folder,
+    chapter_paths,
+    drop_widget_views,
+    is_solution,
+    notebook_bytes,
+    read_notebook,
+    without_solutions,
+)
+
+
+def hand_out(folder: Path, *, student: bool = False) -> list[str]:
+    """Copy the chapters into a folder, leaving every changed file there alone.
+
+    Returns
+    -------
+    list of str
+        A note for each file that was kept although it differs from the chapter.
+    """
+    if folder.resolve() == chapter_folder():
+        if student:
+            raise ValueError(f"{folder} holds the original chapters: name another folder for the students")
+        return []
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"{folder} is a file: name a folder for the notebooks")
+    folder.mkdir(parents=True, exist_ok=True)
+    notes = []
+    for chapter in chapter_paths():
+        original = chapter.read_bytes()
+        wanted = notebook_bytes(without_solutions(read_notebook(chapter))) if student else original
+        target = folder / chapter.name
+        present = target.read_bytes() if target.exists() else None
+        if present in (None, original):
+            _write_whole(target, wanted)
+        elif present != wanted:
+            warning = " IT STILL HOLDS SOLUTIONS." if student and _holds_solutions(target) else ""
+            notes.append(f"Kept your {target.name}; delete it to get a fresh copy.{warning}")
+    return notes
+
+
+def _write_whole(target: Path, content: bytes) -> None:
+    """Half a copy would pass for the user's own work, and be kept for ever."""
+    partial = target.with_name(f".{target.name}.part")
+    partial.write_bytes(content)
+    partial.replace(target)
+
+
+def _holds_solutions(path: Path) -> bool:
+    try:
+        return any(map(is_solution, read_notebook(path).cells))
+    except ValueError:
+        return False
+
+
+def pre_save_hook(model: dict[str, Any], **_: Any) -> None:
+    """Save a notebook so that it reopens with its pictures, never with "model not found"."""
+    if model.get("type") == "notebook" and model.get("content"):
+        drop_widget_views(model["content"])
+
+
+def open_lab(folder: Path, options: list[str]) -> None:
+    """Serve a folder in JupyterLab until it is shut down. The options override our settings."""
+    config = Config()
+    config.ServerApp.ip = "127.0.0.1"
+    # In a container root is often the only user.
+    config.ServerApp.allow_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    config.LabApp.news_url = None  # no pop-up in front of a class
+    config.LabApp.default_url = f"/lab/tree/{chapter_paths()[0].name}"
+    if not any(option.startswith(("--notebook-dir", "--ServerApp.root_dir")) for option in options):
+        options = [f"--ServerApp.root_dir={folder.resolve()}", *options]
+    server = LabApp.initialize_server(argv=options, config=config)
+    server.contents_manager.register_pre_save_hook(pre_save_hook)
+    server.start()

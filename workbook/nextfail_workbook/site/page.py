@@ -1,0 +1,184 @@
+"""A notebook that has been run, as one HTML page; and the index of the chapters."""
+
+import base64
+import hashlib
+import html
+import io
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from nbformat import NotebookNode
+from PIL import Image
+from pygments.formatters import HtmlFormatter
+
+from .. import frames
+from ..chapters import chapter_paths, is_solution, read_notebook
+from ..execute import plain_text
+from .prose import Prose, data_url, highlighted
+
+GENERATOR = '<meta name="generator" content="nextfail">'
+_ASSETS = Path(__file__).with_name("assets")
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(_ASSETS),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_FOLD = re.compile(r"\s*<details>\s*<summary>(.*?)</summary>(.*)</details>\s*", re.DOTALL)
+_PICTURES = ("image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml")
+
+
+@dataclass
+class _Block:
+    """A run of cells, which is folded away if it has a label."""
+
+    label: str = ""
+    parts: list[str] = field(default_factory=list)
+
+
+class Site:
+    """The pages of one folder.
+
+    Parameters
+    ----------
+    pages
+        The names, without suffix, of the notebooks that have a page there.
+    has_index
+        Whether there is an index to link to.
+    """
+
+    def __init__(self, pages: set[str], *, has_index: bool) -> None:
+        self._pages, self._has_index = pages, has_index
+        chapters = (path for path in chapter_paths() if path.stem in pages)
+        self._titles = {path.stem: _title(read_notebook(path), path) for path in chapters}
+
+    def page(self, notebook: NotebookNode, path: Path) -> str:
+        """A notebook's page, from the outputs that it holds."""
+        prose = Prose(path.parent, self._pages)
+        blocks = _blocks(notebook, path, prose)
+        book = list(self._titles.items()) if path.stem in self._titles else []
+        place = list(self._titles).index(path.stem) if book else 0
+        return _fill(
+            "page.html",
+            with_mathematics=any("<math" in part for block in blocks for part in block.parts),
+            title=_title(notebook, path),
+            blocks=blocks,
+            contents=[heading for heading in prose.headings if heading.level in (2, 3)],
+            name=path.stem,
+            book=book,
+            before=book[:place][-1:],
+            after=book[place + 1 :][:1],
+            has_index=self._has_index,
+        )
+
+    def index(self, chapters: Mapping[Path, NotebookNode]) -> str:
+        """The front page: each chapter's title, first explorer and the questions that its explorers ask."""
+        cards = []
+        for path, notebook in chapters.items():
+            lesson = (cell for cell in notebook.cells if not is_solution(cell))
+            outputs = (output for cell in lesson for output in cell.get("outputs", ()))
+            explorers = [output for output in outputs if "nextfail" in output.get("metadata", ())]
+            questions = dict.fromkeys(output.metadata.nextfail.question for output in explorers)
+            card = {"name": path.stem, "title": self._titles[path.stem], "questions": list(questions)}
+            cards.append({**card, "picture": _picture(explorers[0], "image/png") if explorers else None})
+        return _fill(
+            "index.html", with_mathematics=False, title="When will the next failure come?", cards=cards
+        )
+
+
+def _fill(template: str, *, with_mathematics: bool, **values: Any) -> str:
+    script = (_ASSETS / "site.js").read_text(encoding="utf-8")
+    colours = HtmlFormatter(style="default").get_token_style_defs("pre")
+    font = data_url("font/woff2", (_ASSETS / "STIXTwoMath.woff2").read_bytes()) if with_mathematics else ""
+    return _TEMPLATES.get_template(template).render(
+        generator=GENERATOR,
+        style="\n".join([(_ASSETS / "site.css").read_text(encoding="utf-8"), *colours]),
+        font=font,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        **values,
+    )
+
+
+def _title(notebook: NotebookNode, path: Path) -> str:
+    prose = (cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    heading = re.search(r"^# +(.+)", next(prose, ""), re.MULTILINE)
+    return re.sub(r"[`*$]", "", heading[1]).strip() if heading else path.stem
+
+
+def _blocks(notebook: NotebookNode, path: Path, prose: Prose) -> list[_Block]:
+    """The cells in order. A solution's words and its code go into one fold."""
+    blocks = [_Block()]
+    for number, cell in enumerate(notebook.cells, start=1):
+        fold = _FOLD.fullmatch(cell.source) if is_solution(cell) and cell.cell_type == "markdown" else None
+        try:
+            if fold or is_solution(cell) != bool(blocks[-1].label):
+                label = prose.clean(fold[1]) if fold else "Solution" if is_solution(cell) else ""
+                blocks.append(_Block(label))
+            if cell.cell_type == "markdown":
+                blocks[-1].parts.append(
+                    prose.markdown(fold[2] if fold else cell.source, cell.get("attachments"))
+                )
+            elif cell.cell_type == "code" and cell.source.strip():
+                blocks[-1].parts.extend(_code(cell, prose))
+        except ValueError as error:
+            raise ValueError(f"{path.name}, cell {number}: {error}") from error
+    return blocks
+
+
+def _code(cell: NotebookNode, prose: Prose) -> Iterator[str]:
+    yield f'<pre class="code"><code>{highlighted(cell.source, "python")}</code></pre>'
+    for output in cell.outputs:
+        if output.output_type == "stream":
+            yield _printed(output.text, output.name)
+        elif output.output_type == "error":
+            yield _printed(f"{output.ename}: {output.evalue}", "stderr")
+        else:
+            yield _displayed(output, prose)
+
+
+def _printed(text: str, stream: str = "stdout") -> str:
+    text = plain_text(text).rstrip()
+    # Text set out in columns must scroll on a narrow screen; sentences can wrap.
+    kind = "warning" if stream == "stderr" else "columns" if "  " in text else "sentence"
+    return f'<pre class="output {kind}">{html.escape(text)}</pre>'
+
+
+def _displayed(output: NotebookNode, prose: Prose) -> str:
+    """The richest form of an output that works without a kernel."""
+    data = output.data
+    if frames.MIME in data:
+        grid, start = data[frames.MIME], 0
+        for control in grid["controls"]:
+            start = start * len(control["stops"]) + control["start"]
+        return _TEMPLATES.get_template("explorer.html").render(
+            grid=grid,
+            shown=grid["frames"][grid["index"][start]],
+            question=output.metadata.nextfail.question,
+            alt=output.metadata["image/png"].alt,
+        )
+    if kind := next((kind for kind in _PICTURES if kind in data), None):
+        return _TEMPLATES.get_template("picture.html").render(picture=_picture(output, kind))
+    markup = prose.clean(data.get("text/html", ""))
+    if re.search(r"<img|(^|>)\s*[^<\s]", markup):  # something is left once scripts are gone
+        return f'<div class="rich">{markup}</div>'
+    if text := data.get("text/markdown") or data.get("text/latex"):
+        return f'<div class="rich">{prose.markdown(text)}</div>'
+    return _printed(data["text/plain"]) if "text/plain" in data else ""
+
+
+def _picture(output: NotebookNode, kind: str) -> dict[str, Any]:
+    given = output.metadata.get(kind, {})
+    picture = {"alt": given.get("alt") or output.data.get("text/plain", "Figure"), "width": 0, "height": 0}
+    if kind == "image/svg+xml":
+        return {**picture, "source": data_url(kind, output.data[kind].encode())}
+    content = base64.b64decode(output.data[kind])
+    with Image.open(io.BytesIO(content)) as image:
+        width = int(given.get("width", image.width))
+        height = round(width * image.height / image.width)
+    return {**picture, "source": data_url(kind, content), "width": width, "height": height}
