@@ -1,0 +1,31 @@
+"""Predict the next failures of a life test: scheme, sample, fit, posterior, predictive, interval."""
+
+from . import datasets
+from .extraction import records
+from .families import LocationScale, Lognormal, Normal, Weibull
+from .losses import Loss
+from .priors import GammaPrior, PriorMixture
+from .rate_models import Exponential, Gamma, GeneralizedExponential
+from .samples import Sample, censored, life_data
+from .schemes import GeneralizedOrderStatistics, OrderStatistics, Records
+
+__all__ = [
+    "Exponential",
+    "Gamma",
+    "GammaPrior",
+    "GeneralizedExponential",
+    "GeneralizedOrderStatistics",
+    "LocationScale",
+    "Lognormal",
+    "Loss",
+    "Normal",
+    "OrderStatistics",
+    "PriorMixture",
+    "Records",
+    "Sample",
+    "Weibull",
+    "censored",
+    "datasets",
+    "life_data",
+    "records",
+]

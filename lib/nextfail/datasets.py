@@ -1,0 +1,36 @@
+"""Published data sets. Each function returns a new array."""
+
+import numpy as np
+
+from .numerics import Array
+
+
+def repairable_items() -> Array:
+    """Return 30 times between failures of repairable items, sorted.
+
+    From Murthy, Xie and Jiang (2004), as used by Asgharzadeh, Marchand and Saadati Nik (2024).
+    """
+    return _parse(
+        "0.11 0.30 0.40 0.45 0.59 0.63 0.70 0.71 0.74 0.77 0.94 1.06 1.17 1.23 1.23 "
+        "1.24 1.43 1.46 1.49 1.74 1.82 1.86 1.97 2.23 2.37 2.46 2.63 3.46 4.36 4.73"
+    )
+
+
+def steel_fatigue() -> Array:
+    """Return the lives of 20 steel specimens at stress amplitude 35.5, in their published order and unit.
+
+    As used by Vidović (2019), who takes the generalized exponential's rate to be 0.0062.
+    """
+    return _parse("156 173 125 852 559 442 168 286 261 227 285 253 166 133 309 247 112 202 365 702")
+
+
+def ball_bearings() -> Array:
+    """Return the lives of 23 ball bearings in millions of revolutions, sorted (Lieblein and Zelen, 1956)."""
+    return _parse(
+        "17.88 28.92 33.00 41.52 42.12 45.60 48.40 51.84 51.96 54.12 55.56 67.80 "
+        "68.64 68.64 68.88 84.12 93.12 98.64 105.12 105.84 127.92 128.04 173.40"
+    )
+
+
+def _parse(text: str) -> Array:
+    return np.array(text.split(), dtype=float)

@@ -1,0 +1,165 @@
+"""The law of one future time, as the numerical code sees it, and its quantiles."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from .gaps import Gap
+from .lives import Life
+from .numerics import Array, by_side
+
+_NUMBERS_AT_ONCE = 100_000
+
+
+class Law:
+    """A continuous law. A subclass supplies `support`, `typical` and `_evaluate`."""
+
+    support: tuple[float, float]
+    typical: tuple[float, float]  # rough 16% and 84% points, from which searches start
+    has_mean = True
+    size = 1  # how many nodes one evaluation takes
+
+    def _evaluate(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
+        """Return the tail probabilities and the densities at a flat array of times inside the support.
+
+        A tail is the upper one where `upper` is true. With None only the densities matter.
+        """
+        raise NotImplementedError
+
+    def crossing(self, t: Array) -> tuple[Life, Array]:
+        """Split the density at each time over parameter values, one row of weights for each time."""
+        raise NotImplementedError
+
+    def exact_mean(self) -> float | None:
+        """Return the mean where it has a closed form."""
+        return None
+
+    def evaluate(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
+        """Run `_evaluate` on any flat array of times, in pieces of bounded memory."""
+        low, high = self.support
+        inside = (t > low) & (t < high)
+        if inside.all() and 0 < len(t) * self.size <= _NUMBERS_AT_ONCE:
+            return self._evaluate(t, upper)
+        tail = np.zeros(len(t)) if upper is None else ((t <= low) == upper).astype(float)
+        density = np.zeros(len(t))
+        for rows in self._pieces(np.flatnonzero(inside)):
+            tail[rows], density[rows] = self._evaluate(t[rows], None if upper is None else upper[rows])
+        return tail, density
+
+    def _pieces(self, rows: Array) -> Iterator[Array]:
+        length = max(1, _NUMBERS_AT_ONCE // self.size)
+        return (rows[start : start + length] for start in range(0, len(rows), length))
+
+    @cached_property
+    def ruler(self) -> "Ruler":
+        """A coordinate in which this law is not far from normal."""
+        return Ruler(self.support, self.typical)
+
+    def locate(self, scores: Array, tolerance: float = 1e-5) -> Array:
+        """Return the ruler's coordinates of the quantiles that have the given normal scores.
+
+        Newton's method squares the tolerance in its last step. A bracket catches the steps that go astray.
+        """
+        ruler = self.ruler
+        found = np.empty(len(scores))
+        rows = np.arange(len(scores))
+        x = np.clip(ruler.centre + ruler.width * scores, *ruler.limits)
+        low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
+        for attempt in range(200):
+            t, stretch = ruler.time(x)
+            upper = scores > 0
+            tail, density = self.evaluate(t, upper)
+            reached = special.ndtri(np.minimum(tail, 1)) * (1 - 2 * upper)
+            miss = scores - reached
+            low, high = np.where(miss > 0, x, low), np.where(miss > 0, high, x)
+            moved = x + miss * np.exp(-(reached**2) / 2) / (math.sqrt(2 * math.pi) * density * stretch)
+            reach = ruler.width * 2.0 ** (attempt + 2)
+            sound = (moved >= low) & (moved <= high) & (abs(moved - x) < reach)
+            if attempt > 10 and attempt % 2:
+                sound &= abs(miss) < tolerance
+            done = abs(miss) < tolerance
+            if not sound.all():
+                halved = np.where(high - low < np.inf, (low + high) / 2, x + np.copysign(reach, miss))
+                moved = np.clip(np.where(sound, moved, np.where(done, x, halved)), *ruler.limits)
+            if attempt > 10:  # floats cannot resolve the quantile any further
+                done |= abs(moved - x) <= 1e-14 * (1 + abs(x))
+            found[rows] = x = moved
+            if done.all():
+                break
+            if done.any():
+                rows, scores, x, low, high = (part[~done] for part in (rows, scores, x, low, high))
+        return found
+
+
+class Ruler:
+    """A map from the whole line onto a support, which straightens the tails at both ends."""
+
+    limits = (-708.0, 708.0)
+
+    def __init__(self, support: tuple[float, float], typical: tuple[float, float]) -> None:
+        self.low, self.high = support
+        self.middle, self.unit = (typical[0] + typical[1]) / 2, abs(typical[1] - typical[0]) or 1.0
+        early, late = np.clip(self.coordinate(np.array(typical)), *self.limits).tolist()
+        self.centre, self.width = (early + late) / 2, min(max(abs(late - early) / 2, 1e-9), 5.0)
+
+    def coordinate(self, t: Array) -> Array:
+        """Return the coordinates of times in the support."""
+        if math.isinf(self.low) and math.isinf(self.high):
+            return np.arcsinh((t - self.middle) / self.unit)
+        from_low = 0.0 if math.isinf(self.low) else np.log(np.maximum(t - self.low, 0))
+        to_high = 0.0 if math.isinf(self.high) else np.log(np.maximum(self.high - t, 0))
+        return np.asarray(from_low - to_high)
+
+    def time(self, x: Array) -> tuple[Array, Array]:
+        """Return the times at the coordinates x, and their derivatives."""
+        if math.isinf(self.low) and math.isinf(self.high):
+            return self.middle + self.unit * np.sinh(x), self.unit * np.cosh(x)
+        if math.isinf(self.high):
+            return self.low + np.exp(x), np.exp(x)
+        if math.isinf(self.low):
+            return self.high - np.exp(-x), np.exp(-x)
+        from_low = (self.high - self.low) * special.expit(x)
+        return self.low + from_low, from_low * special.expit(-x)
+
+
+class NodeLaw(Law):
+    """The time that lies one gap after `start`, averaged over fixed nodes of the parameters.
+
+    `life` has flat arrays of parameters, one entry for each weight. A new sample has no start.
+    """
+
+    def __init__(self, life: Life, weights: Array, central: Life, gap: Gap, start: float | None, lower: bool):
+        self.life, self.weights, self.gap, self.lower = life, weights, gap, lower
+        self.size = len(weights)
+        self.support = support_after(start, lower, life._least)
+        self.spent, spent = (
+            0.0 if start is None else each._along(np.array([start]), lower)[0] for each in (life, central)
+        )
+        early, late = central._time_at(spent + gap.mean * np.exp([-gap.spread, gap.spread]), lower)
+        self.typical = (float(early), float(late))
+
+    def _evaluate(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
+        gained, shares = self._gains(t)
+        density = shares.sum(axis=1)
+        if upper is None:
+            return density, density
+        return by_side(upper != self.lower, self.gap.sf, self.gap.cdf, gained) @ self.weights, density
+
+    def crossing(self, t: Array) -> tuple[Life, Array]:
+        """Split the density at each time over the nodes."""
+        return self.life, self._gains(t)[1]
+
+    def _gains(self, t: Array) -> tuple[Array, Array]:
+        cumulative, log_hazard = self.life._along(t[:, None], self.lower)
+        gained = np.fmax(cumulative - self.spent, 0)
+        return gained, self.weights * np.fmax(np.exp(self.gap.logpdf(gained) + log_hazard), 0)
+
+
+def support_after(start: float | None, lower: bool, least: float) -> tuple[float, float]:
+    """Return the times that can follow `start`, for lives that are not below `least`."""
+    if start is None:
+        return least, math.inf
+    return (least, start) if lower else (start, math.inf)
