@@ -1,0 +1,96 @@
+"""Workbooks: sheets, typed cells, formulas, and files that are damaged or too large."""
+
+import datetime
+import io
+import re
+import zipfile
+
+import openpyxl
+import pytest
+
+from nextfail_workbook import read
+
+ROWS = [["time", "failed"], [1.234, True], [40, False], [1300, True]]
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name == "hidden" else "visible"
+        for row in rows:
+            sheet.append(row)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def edited(data, pattern, replacement):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(pattern, replacement, old.read(name)))
+    assert re.search(re.escape(replacement), file.getvalue())
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        workbook(data=ROWS),
+        workbook(data=[["Pump life test"], [], *([None, None, *row] for row in ROWS)]),
+        workbook(data=[*ROWS[:2], [], [" 40 ", "no"], ["1300.0", 1]]),
+        workbook(about=[["Measured on the small rig"]], empty=[], data=ROWS, hidden=[[1, 2]]),
+        edited(workbook(data=ROWS), rb'<dimension ref="A1:B4"', b'<dimension ref="A1:A2"'),
+        edited(workbook(data=ROWS), rb"<v>40</v>", b"<f>5*8</f><v>40</v>"),
+    ],
+    ids=["plain", "title and margin", "numbers as text", "other sheets", "wrong range", "formula"],
+)
+def test_ways_to_save_one_table(data):
+    sample = read(data)
+    assert (list(sample.values), list(sample.withdrawn), sample.n) == ([1.234, 1300], [40], 3)
+
+
+def test_two_sheets_of_numbers_are_a_question(capsys):
+    data = workbook(spring=ROWS, autumn=[[7], [9]])
+    with pytest.raises(ValueError, match=r"--sheet.*'spring', 'autumn'"):
+        read(data)
+    assert list(read(data, sheet="Autumn").values) == list(read(data, sheet=2).values) == [7, 9]
+    assert "ignored 'spring'" in capsys.readouterr().out
+    with pytest.raises(ValueError, match="no sheet 'winter'"):
+        read(data, sheet="winter")
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (datetime.datetime(2024, 5, 3), "date"),
+        (datetime.timedelta(hours=30), "clock"),
+        ("=A2*2", "never computed"),
+        ("#N/A", "not a number"),
+        (True, "not a number"),
+    ],
+)
+def test_a_cell_that_is_no_time_is_named_by_its_row(cell, cause):
+    with pytest.raises(ValueError, match=f"line 4.*{cause}"):
+        read(workbook(data=[["time"], [5], [], [cell], [8]]))
+
+
+def test_a_damaged_workbook_is_refused():
+    whole = workbook(data=ROWS)
+    for data in (whole[:-100], edited(whole, rb"</sheetData>", b"<oops>")):
+        with pytest.raises(ValueError, match="damaged"):
+            read(data)
+
+
+def test_a_workbook_that_unpacks_too_large_is_refused():
+    file = io.BytesIO(workbook(data=ROWS))
+    with (
+        zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet2.xml", "w") as sheet,
+    ):
+        for _ in range(201):
+            sheet.write(bytes(10**6))
+    with pytest.raises(ValueError, match="past the limit of 200 MB"):
+        read(file.getvalue())

@@ -1,0 +1,75 @@
+"""What every format is turned into (numbered rows of cells), and the limits on its size."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+MAX_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_ROWS = 1_000_000
+MAX_CELLS = 20_000_000
+MAX_COLUMNS = 1_000
+MAX_UNITS = 10_000_000
+# Titles and the header come on top of MAX_ROWS, and must lie within this many rows.
+HEAD_ROWS = 200
+
+# A float is a spreadsheet's own number: it has no decimal mark to be guessed.
+Cell = str | float
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's answers to what a file leaves open; `read` describes them."""
+
+    time: str | None = None
+    state: str | None = None
+    count: str | None = None
+    failed: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    units: int | None = None
+
+
+@dataclass
+class Grid:
+    """The rows that are not empty. `notes` gathers what the user is told about the reading."""
+
+    rows: list[Row]
+    separator: str = ""
+    notes: list[str] = field(default_factory=list)
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def quoted(cell: Cell) -> str:
+    """A cell as a message shows it: short, and without control characters."""
+    text = text_of(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    words = [str(item) for item in items]
+    more = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + more
+
+
+def too_large(what: str, limit: int, unit: str) -> ValueError:
+    return ValueError(
+        f"{what} is past the limit of {limit:,} {unit}: keep only the columns that matter, "
+        "and put equal times on one row with a count column"
+    )

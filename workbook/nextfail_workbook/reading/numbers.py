@@ -1,0 +1,159 @@
+"""Cells to numbers. The decimal mark is decided for a whole column, never cell by cell."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .grid import Cell, quoted
+from .vocabulary import TIME_UNITS
+
+_PLAIN_FORMS = {0xFF01 + i: 0x21 + i for i in range(94)} | str.maketrans("\xa0\u202f\u2009’−", "   '-")
+_NUMBER = re.compile(
+    r"(?P<above>>=? ?|≥ ?)?(?P<sign>[-+]?)(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
+    r"(?P<power>[eE][-+]?[0-9]+)? ?(?P<plus>\+?) ?(?P<unit>[A-Za-z]*)(?P<late_plus>\+?)"
+)
+_SPELLINGS = {
+    point: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}([{group}' ])(?:[0-9]{{2,3}}\1)*[0-9]{{3}})(?:[{point}][0-9]*)?"
+    )
+    for point, group in (".,", ",.")
+}
+_RANGE = re.compile(r"[<≤].*\d.*|[(\[]?[\d.,]+ ?(-|–|to|\.\.|;|, ?) ?([\d.,]+|inf)[)\]]?|[\d.,]+-", re.I)
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}.*|(\d+ days?, )?\d+:\d\d.*")
+INTERVAL_REFUSAL = (
+    "interval-censored and left-censored data cannot be analysed here: each unit needs the time "
+    "at which it failed, or the time at which it was last seen working"
+)
+
+
+class Written(NamedTuple):
+    """A number before its decimal mark is known. `marks` holds those that would make sense."""
+
+    sign: str
+    digits: str
+    power: str
+    suspended: bool
+    unit: str
+    marks: str
+
+    def value(self, decimal: str) -> float:
+        digits = self.digits
+        if not digits.isdigit():
+            digits = re.sub(f"[^0-9{decimal}]", "", digits).replace(",", ".")
+        return float(self.sign + digits + self.power)
+
+
+def written(cell: str) -> Written | None:
+    match = len(cell) <= 60 and _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
+    if not match:
+        return None
+    above, sign, digits, power, plus, unit, late_plus = match.groups("")
+    marks = ".," if digits.isdigit() else "".join(m for m in ".," if _SPELLINGS[m].fullmatch(digits))
+    if power and len(marks) == 2 and not digits.isdigit():
+        marks = "," if "," in digits else "."
+    # A single letter may be a state as well as a unit: 12s, 12d.
+    if not marks or (unit and unit.lower() not in TIME_UNITS - {"s", "d"}):
+        return None
+    return Written(sign, digits, power, bool(above or plus or late_plus), unit.lower(), marks)
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or written(cell) is not None
+
+
+def _not_a_number(line: int, cell: str, what: str) -> ValueError:
+    if not cell:
+        return ValueError(f"line {line}: the {what} is empty; fill it in or delete the row")
+    found = f"line {line}: the {what} {quoted(cell)}"
+    if _DATE.fullmatch(cell[:60]):
+        return ValueError(f"{found} is a date or a clock time; give each unit's age as a plain number")
+    if what == "time" and _RANGE.fullmatch(cell[:60]):
+        return ValueError(f"{found} is not one number but a range, and {INTERVAL_REFUSAL}")
+    hint = " (a suspension is written 12+)" if what == "time" else ""
+    return ValueError(f"{found} is not a number{hint}; correct it or delete the row")
+
+
+class Numbers:
+    """The distinct cells of a column (given with their lines), parsed once each."""
+
+    def __init__(self, cells: Iterable[tuple[int, Cell]], what: str) -> None:
+        self.what = what
+        self.lines: dict[Cell, int] = {}
+        for line, cell in cells:
+            self.lines.setdefault(cell, line)
+        self.texts: dict[str, Written] = {}
+        for cell, line in self.lines.items():
+            if isinstance(cell, str):
+                if (number := written(cell)) is None:
+                    raise _not_a_number(line, cell, what)
+                self.texts[cell] = number
+        units = {number.unit.rstrip("s"): cell for cell, number in self.texts.items() if number.unit}
+        if len(units) > 1:
+            one, other, *_ = units.values()
+            raise ValueError(f"{self._at(one)} and {self._at(other)} differ in unit: convert them to one")
+
+    def _at(self, cell: Cell) -> str:
+        return f"{quoted(cell)} on line {self.lines[cell]}"
+
+    def proven_mark(self) -> str | None:
+        """The decimal mark, if some cell can be read in one way only."""
+        proofs: dict[str, str] = {}
+        for cell, number in self.texts.items():
+            if len(number.marks) == 1:
+                proofs.setdefault(number.marks, cell)
+        if len(proofs) == 2:
+            raise ValueError(
+                f"{self._at(proofs['.'])} needs a decimal point, but {self._at(proofs[','])} needs a "
+                "decimal comma: write them in one way (--decimal says which)"
+            )
+        return next(iter(proofs), None)
+
+    def likely_mark(self, separator: str, notes: list[str]) -> str:
+        """The decimal mark when no cell proves it, as with 1.234; asks unless the file leaves little doubt."""
+        open_cells = [cell for cell, number in self.texts.items() if re.search("[.,]", number.digits)]
+        if not open_cells:
+            return "."
+        first = open_cells[0]
+        digits = [self.texts[cell].digits for cell in open_cells]
+        marks = {d[-4] for d in digits}
+        mark = digits[0][-4]
+        whole = [n.value(".") for n in self.texts.values() if n.digits.isdigit()]
+        whole += [cell for cell in self.lines if not isinstance(cell, str)]
+        if self.what == "count" and len(marks) == 1 and not all(d.endswith("000") for d in digits):
+            return "," if mark == "." else "."
+        if marks == {"."} and separator == ",":
+            return "."
+        like_thousands = whole or all(d.endswith("0") for d in digits)
+        points_are_decimal = marks == {"."} and separator != ";" and not like_thousands
+        commas_are_thousands = marks == {","} and separator == "," and whole and 100 <= max(whole) < 1000
+        if points_are_decimal or commas_are_thousands:
+            value = self.texts[first].value(".")
+            notes.append(f"Read {self._at(first)} as {value:.15g}; --decimal , reads it the other way.")
+            return "."
+        number = self.texts[first]
+        raise ValueError(
+            f"the {self.what} {self._at(first)} may be {number.value('.'):g} or {number.value(','):g}: "
+            "pass --decimal . for the first, or --decimal , for the second"
+        )
+
+    def values(self, decimal: str) -> dict[Cell, float]:
+        """Each cell's value, checked to be a possible time or count."""
+        values = {}
+        for cell, line in self.lines.items():
+            if isinstance(cell, str) and decimal not in self.texts[cell].marks:
+                raise ValueError(f"line {line}: {quoted(cell)} is not a number under --decimal {decimal}")
+            value = self.texts[cell].value(decimal) if isinstance(cell, str) else cell
+            if problem := self._problem(cell, value):
+                raise ValueError(f"line {line}: the {self.what} {quoted(cell)} {problem}")
+            values[cell] = abs(value)
+        return values
+
+    def _problem(self, cell: Cell, value: float) -> str:
+        if value < 0:
+            return "is negative" + "; a time is an age since the start of the test" * (self.what == "time")
+        if self.what == "count":
+            marked = isinstance(cell, str) and (self.texts[cell].suspended or self.texts[cell].unit)
+            return "is not a whole number of units" if marked or value % 1 > 0 else ""
+        if value != 0 and not 1e-100 <= value <= 1e100:
+            return "is outside 1e-100 to 1e100; use another unit of time"
+        return ""

@@ -1,0 +1,170 @@
+"""Bytes to text, and text to rows: encodings, line ends and separators."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from . import vocabulary
+from .grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Options, Row, listed, quoted, too_large
+from .numbers import is_number
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+# Code fences, and the rules of a table drawn in text.
+_DECORATION = re.compile(r"(```|~~~)\w*|[-=+|: \t]*(---|===|-\|)[-=+|: \t]*")
+_SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^ \t()\[\]]*[)\]])?)')
+_COMMA_AND_SPACE = ", "
+_ONE_COLUMN = ""
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data[:2000].count(0) > len(data[:2000]) / 4:
+        encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"--encoding {quoted(encoding or '')} is unknown; try utf-8 or cp1252") from None
+    except UnicodeError:
+        if encoding:
+            raise ValueError(f"this is not {encoding} text: save it as CSV, or pass --encoding") from None
+    # Digits and separators are the same in every Windows code page; a wrong guess only garbles names.
+    return data.decode("cp1252", errors="replace")
+
+
+def split(text: str, options: Options) -> Grid:
+    text = re.sub("[\ufeff\u200b\u200e\u200f]", "", text).rstrip("\x1a\0")
+    text = re.sub("\r+\n|[\r\f\u2028]", "\n", re.sub("\r{2,}", "\r", text)).rstrip()
+    if control := re.search("[\0-\x08\x0e-\x1f]", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise ValueError(f"line {line} holds binary data, not text: save the data as CSV or xlsx")
+    if text.count("\n") > MAX_ROWS + HEAD_ROWS:
+        raise too_large("the file", MAX_ROWS, "rows")
+    if sum(map(text.count, ",;\t|")) > MAX_CELLS:
+        raise too_large("the file", MAX_CELLS, "cells")
+    if pasted := re.fullmatch(r"\s*(?:\[([^\[\]]*)\]|c\(([^()]*)\))", text):
+        text = pasted[1] or pasted[2] or ""
+    lines = ["" if _DECORATION.fullmatch(line[:300].strip()) else line for line in text.split("\n")]
+    if any(len(line) > MAX_ROWS and sum(map(line.count, ",;\t ")) > 2 * MAX_ROWS for line in lines):
+        raise too_large("a line", MAX_ROWS, "times")
+    if declared := re.fullmatch(r'"?sep=([,;|\t])"?[,; ]*', lines[0], re.IGNORECASE):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _separator([line for line in lines if line.strip()], options)
+    rows = list(_rows(lines, separator))
+    if separator == _COMMA_AND_SPACE and options.decimal is None:
+        raise ValueError(
+            "some commas in this list are followed by a space and some are not: pass --decimal , if 1,5 is "
+            "one and a half, or --decimal . if 1,500 is fifteen hundred; or put a space after every comma"
+        )
+    return Grid(rows, separator)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        cells = [inside or bare for inside, bare in _SPACED_CELL.findall(line)]
+        return cells[1:] if cells[:1] == ["#"] and not any(map(is_number, cells)) else cells
+    if separator == _COMMA_AND_SPACE:
+        return line.rstrip(", ").split(separator)
+    if separator == _ONE_COLUMN:
+        return [line.strip().strip('"')]
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+    if separator in (" ", _COMMA_AND_SPACE, _ONE_COLUMN):
+        records = ((number, _cells(line, separator)) for number, line in enumerate(lines, 1))
+    else:
+        records = _records(lines, separator)
+    for number, record in records:
+        cells: list[Cell] = [cell.strip() for cell in record]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            yield Row(number, cells)
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for record in reader:
+            # A quoted remark may span lines, but a stray quote would swallow rows of data.
+            for swallowed in lines[start : reader.line_num]:
+                parts = [part.strip() for part in swallowed.split(separator)]
+                before_quote = swallowed.partition('"')[0].split(separator)
+                if any(is_number(part.strip()) for part in before_quote) and len(parts) >= len(record):
+                    raise csv.Error
+            yield start, record
+            start = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(f"line {start} has a quote that is not closed, or a very long cell") from None
+
+
+def _separator(lines: list[str], options: Options) -> str:
+    """The separator under which most lines are rows with a number in them."""
+    sample = [line[:2000] for line in lines[:HEAD_ROWS] + lines[HEAD_ROWS:][-50:]]
+    votes = {}
+    for separator in "\t;|, ":
+        rows = ([cell.strip() for cell in _cells(line, separator)] for line in sample)
+        votes[separator] = sum(len(row) > 1 and any(map(is_number, row)) for row in rows)
+    numeric = [line for line in sample if all(map(is_number, re.findall(r"[^ \t,]+", line)))]
+    for separator in "\t;|":
+        if votes[separator] and 2 * votes[separator] >= max(votes.values()):
+            return separator
+    if any(re.search(r"\d,\d", line) for line in numeric) and any(", " in line.strip() for line in numeric):
+        return _COMMA_AND_SPACE
+    if _is_one_column(sample, options):
+        return _ONE_COLUMN
+    if votes[","] and not _has_commas_inside_numbers(sample) and 2 * votes[","] >= votes[" "]:
+        return ","
+    # With no numbers in the rows, the header's separator still gives the clearest message.
+    return next((s for s in "\t;," if s in sample[-1] and not votes[" "]), " ") if sample else " "
+
+
+def _has_commas_inside_numbers(lines: list[str]) -> bool:
+    """Whether lines such as '120,5 F' are split by their spaces."""
+    rows = [line.split() for line in lines if re.search(r"\d,\d", line)]
+    states = vocabulary.FAILED | vocabulary.SUSPENDED
+    return bool(rows) and all(
+        len(row) > 1 and all(is_number(cell) or cell.casefold() in states for cell in row) for row in rows
+    )
+
+
+def _is_one_column(lines: list[str], options: Options) -> bool:
+    """Whether each line is one number, although it may hold a comma or a space."""
+    cells = [line.strip().strip('"') for line in lines]
+    start = next((i for i, cell in enumerate(cells) if is_number(cell)), len(cells))
+    data = cells[start:]
+    if not data or 2 * sum(map(is_number, data)) <= len(data):
+        return False
+    if any("," in cell and any(map(is_number, cell.split(","))) for cell in cells[:start]):
+        return False
+    splittable = [line for line in lines[start:] if re.search(r"\d[ ,]\d", line) and '"' not in line]
+    if not splittable:
+        return True
+    if len(data) == 1 and len(re.findall(r"\d[ ,](?=\d)", data[0])) > (" " not in data[0]):
+        return False
+    header = cells[start - 1] if start else ""
+    names = [name for name in re.split("," if "," in splittable[0] else " +", header) if name]
+    several = sum(bool(vocabulary.role(name)) for name in names if name[0] not in "([") > 1
+    if "," in header and "," in splittable[0] or several and vocabulary.role(names[-1]) != "time":
+        return False
+    numbered = [cell.split()[0] for cell in data if " " in cell] == [str(i + 1) for i in range(len(data))]
+    if numbered or options.state or options.count or (options.time or "").isdigit() or options.time == "all":
+        return False
+    if options.decimal or options.time or vocabulary.role(header) == "time":
+        return True
+    if all(" " in line.strip() for line in splittable) and len(splittable) == len(data):
+        return False
+    raise ValueError(
+        f"{listed(quoted(line.strip()) for line in splittable[:2])} may be one number a line, or two "
+        "columns: pass --decimal , (or --decimal .) for one number, or name the columns by position, "
+        "as in --time 1 --state 2; a header line would also settle it"
+    )
