@@ -4,13 +4,15 @@ Neither assumes a single mode. The law is tabulated over its whole support, the 
 globally on that table, and the cells that hold the answer are split until they no longer matter.
 """
 
-from typing import Any, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import exprel
 
-Array = NDArray[np.float64]
+from .numerics import Array, quiet
+
+if TYPE_CHECKING:
+    from .predictive import Predictive
 
 _NEAREST, _FARTHEST = 1e-300, 1e300  # how near to an end, and how far out, the table reaches
 _FINE = 5e-4  # a finished cell's relative size; interpolation in it errs by about the square of this
@@ -18,23 +20,15 @@ _NEGLIGIBLE = 1e-6  # the share of the excluded mass below which a cell is not s
 _MAX_ROUNDS = 60
 
 
-class _Law(Protocol):
-    @property
-    def support(self) -> tuple[float, float]: ...
-    def pdf(self, t: Any, /) -> Any: ...
-    def cdf(self, t: Any, /) -> Any: ...
-    def sf(self, t: Any, /) -> Any: ...
-    def ppf(self, p: Any, /) -> Any: ...
-    def isf(self, p: Any, /) -> Any: ...
-
-
-def shortest(predictive: _Law, level: float) -> tuple[float, float]:
-    """The narrowest single interval that holds `level`, among all local minima of the width."""
+@quiet
+def shortest(predictive: "Predictive", level: float) -> tuple[float, float]:
+    """Return the narrowest single interval that holds `level`, among all local minima of the width."""
     return _shortest(_Table(predictive, level))
 
 
-def hpd(predictive: _Law, level: float) -> list[tuple[float, float]]:
-    """The set of highest density that holds `level`, as disjoint intervals from left to right.
+@quiet
+def hpd(predictive: "Predictive", level: float) -> list[tuple[float, float]]:
+    """Return the set of highest density that holds `level`, as disjoint intervals from left to right.
 
     A piece that lies wholly within 1e-300 of an end of the support is left out.
     """
@@ -80,15 +74,15 @@ def _shortest(table: "_Table") -> tuple[float, float]:
 
 
 def _threshold(height: Array, mass: Array, excluded: float) -> float:
-    """The log density under which the mass `excluded` lies, if log density is linear in each cell's mass."""
+    """Return the log density under which the mass `excluded` lies, if log density is linear in each cell's mass."""
     floor, rise = np.minimum(height[:-1], height[1:]), np.maximum(np.abs(np.diff(height)), 1e-300)
     knots = np.unique(height)
     under = np.clip((knots[:, None] - floor) / rise, 0, 1) @ mass
     return float(np.interp(excluded, under, knots))
 
 
-def _near_misses(height: Array, threshold: float) -> NDArray[np.intp]:
-    """The cells beside a peak or a dip that might reach the threshold between two points of the table."""
+def _near_misses(height: Array, threshold: float) -> Array:
+    """Return the cells beside a peak or a dip that might reach the threshold between two points of the table."""
     step = np.diff(height)
     before, after = step[:-1], step[1:]
     shortfall = (threshold - height[1:-1]) * np.sign(before)
@@ -99,7 +93,7 @@ def _near_misses(height: Array, threshold: float) -> NDArray[np.intp]:
 class _Table:
     """A law at increasing points `t`: its log density `height`, and its mass `below` and `above` each."""
 
-    def __init__(self, law: _Law, level: float) -> None:
+    def __init__(self, law: "Predictive", level: float) -> None:
         self.law, self.level = law, level
         low, high = self.low, self.high = float(law.support[0]), float(law.support[1])
         negligible = _NEGLIGIBLE * (1 - level)
@@ -124,10 +118,10 @@ class _Table:
         """Whether the tails are so heavy that the answer lies beyond the floats."""
         return bool(self.below[0] + self.above[-1] >= 1 - self.level)
 
-    def cell_of(self, t: Array) -> NDArray[np.intp]:
+    def cell_of(self, t: Array) -> Array:
         return np.clip(np.searchsorted(self.t, t) - 1, 0, self.t.size - 2)
 
-    def refine(self, cells: NDArray[np.intp]) -> bool:
+    def refine(self, cells: Array) -> bool:
         """Split those of the cells that are still coarse, and say whether there were any."""
         cells = np.unique(cells)
         left, right = self.t[cells], self.t[cells + 1]
@@ -159,7 +153,7 @@ class _Table:
         self.mass = np.where(self.t[1:] <= self.median, np.diff(self.below), -np.diff(self.above))
 
     def _anchor(self, left: Array, right: Array) -> Array:
-        """The point from which a cell is divided geometrically: the nearer end, if there is one."""
+        """Return the point from which a cell is divided geometrically: the nearer end, if there is one."""
         if self.ends.size:
             return np.where(left - self.low <= self.high - right, self.low, self.high)
         return self.median + np.where(right <= self.median, self.spread, -self.spread)
@@ -170,11 +164,11 @@ class _Table:
         distance = np.abs(left - anchor) ** (1 - share) * np.abs(right - anchor) ** share
         return np.clip(anchor + np.sign(left - anchor) * distance, left, right).ravel()
 
-    def _divisible(self, left: Array, right: Array) -> NDArray[np.bool_]:
+    def _divisible(self, left: Array, right: Array) -> Array:
         return (left > self.low) & (right < self.high) & (right - left > 16 * np.spacing(np.abs(left)))
 
-    def _rough_cells(self, negligible: float) -> NDArray[np.intp]:
-        """The cells whose mass is not what their end points suggest: they hide a peak or a valley."""
+    def _rough_cells(self, negligible: float) -> Array:
+        """Return the cells whose mass is not what their end points suggest: they hide a peak or a valley."""
         cells = np.flatnonzero((self.mass > negligible) & self._divisible(self.t[:-1], self.t[1:]))
         sides = np.array([cells, cells + 1])
         log_distance = np.log(np.abs(self.t[sides] - self._anchor(*self.t[sides])))
