@@ -72,12 +72,14 @@ def _to_pixels(panel: Panel, box: Bbox) -> Transform:
 class Canvas:
     """A picture of fixed size, with panels side by side in the ratio `widths` and a legend beneath."""
 
-    def __init__(self, widths: Sequence[float], height: float, dpi: float = style.DPI) -> None:
-        self._figure = Figure(figsize=(style.WIDTH, height), dpi=dpi)
+    def __init__(
+        self, widths: Sequence[float], height: float, dpi: float = style.DPI, width: float = style.WIDTH
+    ) -> None:
+        self._figure = Figure(figsize=(width, height), dpi=dpi)
         self._renderer: Any = FigureCanvasAgg(self._figure).get_renderer()
         self._pixels: Pixels = np.asarray(self._renderer.buffer_rgba())
         self._dpi, self._height = dpi, height
-        self._edges = style.WIDTH * np.r_[0, np.cumsum(widths)] / sum(widths)
+        self._edges = width * np.r_[0, np.cumsum(widths)] / sum(widths)
         self._backgrounds: OrderedDict[Any, Pixels] = OrderedDict()
 
     def paint(self, panels: Sequence[Panel]) -> Pixels:
