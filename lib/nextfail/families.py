@@ -68,7 +68,7 @@ class Weibull(LocationScale):
         """Return the cumulative hazard of z and the logarithm of its hazard."""
         return SMALLEST_EXTREME.hazards(z)
 
-    def given(self, shape: float, scale: float) -> Life:  # type: ignore[override]
+    def given(self, shape: float, scale: float) -> Life:
         """Return the law of one life when the shape and the scale are known."""
         return self._life(math.log(positive(scale, "the scale")), 1 / positive(shape, "the shape"))
 
