@@ -19,7 +19,7 @@ class Likelihood:
     def __init__(self, standard: Standard, axis: Axis, samples: Sequence[Sample]) -> None:
         self.timed = sum(len(sample.values) for sample in samples)
         self.ranks = sum(sample.m for sample in samples)
-        # Where hazards are proportional, the likelihood is exp(count v + slope total - exp(v) Σ c exp(slope y)).
+        # Proportional hazards give the likelihood exp(count v + slope total - exp(v) Σ c exp(slope y)).
         self.count, self.total = 0, 0.0
         exposed, weights = [np.empty(0)], [np.empty(0)]
         self.terms = []

@@ -30,12 +30,13 @@ if TYPE_CHECKING:
     from .spacings import NextFailures
 
 _LOG_AXIS = log_axis()
+_JEFFREYS = GammaPrior(0, 0)
 
 
 class RateModel:
     """Lives for which log θ + y(t) follows a standard law."""
 
-    prior: GammaPrior | PriorMixture = GammaPrior()
+    prior: GammaPrior | PriorMixture = _JEFFREYS
     _standard: Standard = SMALLEST_EXTREME
     _axis: Axis = _LOG_AXIS
 
@@ -160,7 +161,7 @@ class GeneralizedExponentialPosterior(RatePosterior):
 class Exponential(RateModel):
     """Lives with a constant failure rate θ, under a Gamma prior or a mixture of them."""
 
-    prior: GammaPrior | PriorMixture = GammaPrior()
+    prior: GammaPrior | PriorMixture = _JEFFREYS
 
     def fit(self, sample: Sample, *earlier_samples: Sample) -> ExponentialPosterior:
         """Return the posterior given one sample, and any earlier ones from the same population."""
@@ -172,7 +173,7 @@ class Exponential(RateModel):
 class GeneralizedExponential(RateModel):
     """Lives with F(t) = (1 - exp(-rate · t))^θ, for a known rate and a prior on the shape θ."""
 
-    prior: GammaPrior | PriorMixture = GammaPrior()
+    prior: GammaPrior | PriorMixture = _JEFFREYS
     rate: float = 1
 
     def __post_init__(self) -> None:
