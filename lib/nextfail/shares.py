@@ -1,0 +1,106 @@
+"""The share of the total time on test that has passed at each failure, in the data and in simulations.
+
+For exponential lives these shares are ordered uniforms. A location-scale family gets the same from its
+normalized spacings (Lockhart, O'Reilly and Stephens, 1986). Either way the parameters cancel, so one
+fixed simulation stands for the whole family.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .families import LocationScale
+from .lives import Life
+from .numerics import Array
+from .posterior import Posterior
+from .rate_models import RateModel
+from .samples import Sample
+
+SIMULATIONS = 1999
+_MOST_POINTS = 61
+_TWO_PARAMETERS = (LocationScale,)
+
+
+def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
+    """Return some failure times of the first sample, their shares, and a column of shares for each simulation."""
+    sample, life = posterior.sample, posterior.estimate()
+    times = _untied(sample, life)
+    rates = _rates(sample, life, times)
+    kept = _thinned(len(times))
+    ranks = sample.first + kept
+    hazards = _simulate(rates, ranks)
+
+    # A table between y and the cumulative hazard, which saves inverting the life at every draw.
+    axis, lower = _axis(posterior, life), sample.scheme.lower
+    logs = np.linspace(np.log(hazards.min()), np.log(hazards.max()), 1024)
+    table = axis(life._time_at(np.exp(logs), lower))
+    sign = np.sign(table[-1] - table[0])
+    y = np.column_stack([sign * axis(times[kept]), np.interp(np.log(hazards), logs, sign * table)])
+
+    if isinstance(posterior.model, _TWO_PARAMETERS):
+        steps, counts, kept = np.diff(y, axis=0), np.diff(ranks), kept[1:]
+    else:  # the one parameter shifts y, so move every sample's last value to the same place
+        clock = np.exp(np.interp(y - y[-1] + y[-1, 1:].mean(), sign * table, logs))
+        steps, counts = np.diff(clock, axis=0, prepend=0), np.diff(ranks, prepend=0)
+    totals = (steps * (counts / steps[:, 1:].mean(axis=1))[:, None]).cumsum(axis=0)
+    parts = np.clip(np.nan_to_num(totals[:-1] / totals[-1]), 0, 1)
+    return sample.values[kept[:-1]], parts[:, 0], parts[:, 1:]
+
+
+def _axis(posterior: Posterior, life: Life) -> Callable[[Array], Array]:
+    """Return the scale of time y on which the parameters shift, or shift and stretch, the whole law.
+
+    A mixture has none. Its fitted hazard stands in, which makes its test conservative.
+    """
+    if isinstance(posterior.model, _TWO_PARAMETERS):
+        return np.log if posterior._log_time else np.asarray
+    if isinstance(posterior.model, RateModel):
+        return posterior.model._axis.forward
+    return lambda t: np.log(life._along(t, posterior.sample.scheme.lower)[0])
+
+
+def _untied(sample: Sample, life: Life) -> Array:
+    """Spread equal times over the interval that rounds to them, and add any stopping time as one more."""
+    values, counts = np.unique(sample.values, return_counts=True)
+    marks = np.union1d(values, [0.0])
+    resolution = np.diff(marks).min() if len(marks) > 1 else 0.0
+    low, high = np.maximum(values - resolution / 2, life._least), values + resolution / 2
+    if sample.until is not None and not sample.scheme.lower:
+        high = np.minimum(high, sample.until)
+    place = np.arange(len(sample.values)) - np.repeat(counts.cumsum() - counts, counts) + 0.5
+    times = np.repeat(low, counts) + place * np.repeat((high - low) / counts, counts)
+    times = times[::-1] if sample.scheme.lower else times
+    return times if sample.until is None else np.append(times, sample.until)
+
+
+def _rates(sample: Sample, life: Life, times: Array) -> Array:
+    """Return the rate of every step from rank 1: the mean number at risk, withdrawn units included."""
+    rates = np.array(sample.scheme.rate(np.arange(1, sample.first + len(times))), dtype=float)
+    if len(sample.withdrawn):
+        lower = sample.scheme.lower
+        ends = np.append(0, life._along(times, lower)[0])
+        left = np.sort(life._along(sample.withdrawn, lower)[0])
+        gone = np.searchsorted(left, ends, side="right")
+        step = np.searchsorted(ends, left) - 1  # the step during which each unit left
+        inside = (step >= 0) & (step < len(times))
+        partial = (left[inside] - ends[step[inside]]) / np.diff(ends)[step[inside]]
+        rates[sample.first - 1 :] += len(left) - gone[1:] + np.bincount(step[inside], partial, len(times))
+    return rates
+
+
+def _thinned(count: int) -> Array:
+    """Return the positions to plot: all of a few, or a selection that is denser at both ends."""
+    if count <= _MOST_POINTS:
+        return np.arange(count)
+    return np.unique(np.round((count - 1) * np.sin(np.linspace(0, np.pi / 2, _MOST_POINTS)) ** 2)).astype(int)
+
+
+def _simulate(rates: Array, ranks: Array) -> Array:
+    """Draw the cumulative hazard at each rank. A run of several steps is one Gamma with its two moments."""
+    starts = np.append(0, ranks[:-1])
+    mean, variance = (np.add.reduceat(rates**-power, starts)[:, None] for power in (1, 2))
+    rng = np.random.default_rng(0)
+    draws = np.array(
+        [rng.standard_gamma(shape, SIMULATIONS) for shape in (mean**2 / variance).round(9)[:, 0]]
+    )
+    return (draws * (variance / mean)).cumsum(axis=0)
