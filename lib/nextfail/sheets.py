@@ -9,9 +9,9 @@ import numpy as np
 
 from .gaps import Gap
 from .laws import Law, support_after
-from .lines import Lines
+from .lines import GammaLines, Lines
 from .lives import Life
-from .numerics import Array, by_side
+from .numerics import Array, by_side, span
 from .standards import Axis, Standard, StandardLife, oriented
 
 _MOST_LINES = 2000
@@ -114,6 +114,13 @@ class SheetLaw(Law):
         v, gained, shares = self._nodes(t)
         lines, masses = self.sheet.lines, self.sheet.masses[:, 0]
         densities = tails = shares.sum(axis=2)
+        conjugate = self.standard.proportional and isinstance(lines, GammaLines) and not self.sheet.refine
+        if upper is None and conjugate:
+            # Far in the heavy tail the density comes from beyond the last node.
+            edge = shares[..., -1 if self.over_gaps else 0] @ masses >= 1e-10 * densities @ masses
+            far = edge & ((t < self.typical[0]) if self.lower else (t > self.typical[1]))
+            if far.any():
+                densities[far] = self._far_densities(t[far, None, None])
         if upper is not None:
             waiting = upper != self.lower
             if self.over_gaps:
@@ -122,12 +129,32 @@ class SheetLaw(Law):
                 tails = (by_side(waiting, self.gap.sf, self.gap.cdf, gained) * self.weights).sum(axis=2)
         tail, density = tails @ masses, densities @ masses
         if self.sheet.refine:
-            rough = self._unresolved(tails, self._density_floor if upper is None else 1e-10)
+            if upper is None:
+                rough = self._unresolved(densities, self._density_floor)
+            else:  # a probability near 1 is only as good as its complement
+                large = tail > 0.5
+                rough = self._unresolved(abs(large[:, None] - tails), np.where(large, 1e-6, 1e-10))
             if self._finer(rough):
                 tail[rough], density[rough] = self.refined.evaluate(
                     t[rough], None if upper is None else upper[rough]
                 )
         return tail, density
+
+    def _far_densities(self, t: Array) -> Array:
+        """Return each line's density under proportional hazards, on nodes that move with the time."""
+        lines, level = self.sheet.lines, self.sheet.slopes * self.axis.forward(t)
+        step = np.inf if self.start is None else self.sheet.slopes * self.axis.distance(t, self.start)
+        log_gain = level + np.log(-np.expm1(-step))
+
+        def log_share(v: Array) -> Array:
+            v = v.reshape(*level.shape[:2], -1)
+            logs = lines.log_density(v) + self.gap.logpdf(np.exp(v + log_gain)) + v + level
+            return (logs + np.log(self.sheet.slopes) + self.axis.log_stretch(t)).reshape(level.size, -1)
+
+        guess = np.minimum(lines.centre, math.log(self.gap.mean) - log_gain).reshape(-1, 1)
+        low, high = span(log_share, guess - 3, guess + 3, 30)
+        v, spacing = np.linspace(low[:, 0], high[:, 0], 100, retstep=True, axis=1)
+        return (np.exp(log_share(v)).sum(axis=1) * spacing).reshape(level.shape[:2])
 
     def _nodes(self, t: Array) -> tuple[Array, Array, Array]:
         """Return v, the hazard gained, and the share of its line's density, by time, line and node."""
@@ -191,11 +218,14 @@ class SheetLaw(Law):
     def _density_floor(self) -> float:
         return 1e-9 / self.ruler.unit
 
-    def _unresolved(self, values: Array, floor: float) -> Array:
-        """Mark the times at which the odd and the even lines disagree. The error is about that, squared."""
+    def _unresolved(self, values: Array, floor: Array | float) -> Array:
+        """Mark the times at which the values change too fast from line to line.
+
+        The measure is a Fourier coefficient near the grid's limit. The sum's error is about its square.
+        """
         terms = values * self.sheet.masses[:, 0]
-        odd, even = terms[:, 1::2].sum(axis=1), terms[:, ::2].sum(axis=1)
-        return abs(odd - even) > 1e-3 * (odd + even) + floor
+        ripple = terms @ np.exp(0.9j * np.pi * np.arange(terms.shape[1]))
+        return abs(ripple) > 2e-3 * terms.sum(axis=1) + floor
 
     def _finer(self, rough: Array) -> bool:
         return bool(rough.any()) and self.sheet.finer is not None
