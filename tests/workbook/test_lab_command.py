@@ -1,5 +1,6 @@
 """``nextfail lab`` up to the server's start; tests/browser visits the server."""
 
+import re
 from importlib.metadata import version
 from pathlib import Path
 
@@ -45,7 +46,7 @@ def test_a_students_copy_lacks_the_solutions_and_nothing_else(tmp_path):
         assert student.cells == [
             cell for cell in full.cells if "solution" not in cell.metadata.get("tags", ())
         ]
-        assert not any("<summary>Solution" in cell.source for cell in student.cells)
+        assert not any(re.search("# Solution|<summary>Discussion", cell.source) for cell in student.cells)
         removed += len(full.cells) - len(student.cells)
     assert removed >= 16
 

@@ -38,6 +38,26 @@ def test_dollars_that_are_no_formula_stay(prose, source):
     assert markup.count("$") == source.count("$")
 
 
+@pytest.mark.parametrize(
+    ("source", "text"),
+    [
+        (r"$$a \tag{7}$$", "a(7)"),
+        (r"$$\begin{split} a &= b \end{split}$$", "a=b"),
+        (r"\begin{eqnarray} a &=& b \end{eqnarray}", "a=b"),
+        (r"$\mbox{if} x$", "ifx"),
+        (r"$\text{if $x$}$", "ifx"),
+        (r"$a_{\substack{i \\ j_{1}}}$", "aij1"),
+        (r"$\DeclareMathOperator{\V}{Var} \V x$", "Varx"),
+        (r"\\(a\\) \\[b\\]", "ab"),
+        (r"$$a \\[2pt] b$$", "ab"),
+    ],
+)
+def test_what_jupyterlab_sets_is_set_here(prose, source, text):
+    markup = prose.markdown(source)
+    assert "<math" in markup
+    assert re.sub(r"<.*?>|\s|&ApplyFunction;", "", markup) == text
+
+
 def test_a_macro_defined_in_one_cell_serves_the_next(prose):
     with pytest.raises(ValueError, match=r"cannot set \$\\life\$"):
         prose.markdown(r"$\life$")

@@ -57,7 +57,7 @@ def test_outputs_are_clean_and_figures_described(path):
 def test_solutions_are_tagged_and_folded(path):
     for cell in read_notebook(path).cells:
         if cell.cell_type == "markdown":
-            assert is_solution(cell) == ("<summary>Solution" in cell.source)
+            assert is_solution(cell) == bool(re.search("<summary>(Solution|Discussion)", cell.source))
         elif is_solution(cell):
             assert cell.metadata.jupyter.source_hidden
 

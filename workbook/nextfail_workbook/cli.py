@@ -16,7 +16,7 @@ _TAKES_A_VALUE = re.compile(
 
 
 def _lab(args: argparse.Namespace) -> int:
-    from .lab import hand_out, open_lab  # JupyterLab takes a second to import
+    from .lab import hand_out, open_lab
 
     for note in hand_out(args.folder, student=args.student):
         print(note, file=sys.stderr)

@@ -2,20 +2,16 @@
 
 import os
 from pathlib import Path
-from typing import Any
-
-from jupyterlab.labapp import LabApp
-from traitlets.config import Config
 
 from .chapters import (
     chapter_folder,
     chapter_paths,
-    drop_widget_views,
     is_solution,
     notebook_bytes,
     read_notebook,
     without_solutions,
 )
+from .saving import pre_save_hook
 
 
 def hand_out(folder: Path, *, student: bool = False) -> list[str]:
@@ -61,14 +57,11 @@ def _holds_solutions(path: Path) -> bool:
         return False
 
 
-def pre_save_hook(model: dict[str, Any], **_: Any) -> None:
-    """Save a notebook so that it reopens with its pictures, never with "model not found"."""
-    if model.get("type") == "notebook" and model.get("content"):
-        drop_widget_views(model["content"])
-
-
 def open_lab(folder: Path, options: list[str]) -> None:
     """Serve a folder in JupyterLab until it is shut down. The options override our settings."""
+    from jupyterlab.labapp import LabApp  # takes a second, which --copy-only need not wait
+    from traitlets.config import Config
+
     config = Config()
     config.ServerApp.ip = "127.0.0.1"
     # In a container root is often the only user.
@@ -78,5 +71,6 @@ def open_lab(folder: Path, options: list[str]) -> None:
     if not any(option.startswith(("--notebook-dir", "--ServerApp.root_dir")) for option in options):
         options = [f"--ServerApp.root_dir={folder.resolve()}", *options]
     server = LabApp.initialize_server(argv=options, config=config)
+    # The installed extension does this too, but a user's settings may have switched it off.
     server.contents_manager.register_pre_save_hook(pre_save_hook)
     server.start()

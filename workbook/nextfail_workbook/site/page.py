@@ -13,7 +13,6 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from nbformat import NotebookNode
 from PIL import Image
-from pygments.formatters import HtmlFormatter
 
 from .. import frames
 from ..chapters import chapter_paths, is_solution, read_notebook
@@ -29,15 +28,20 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_FOLD = re.compile(r"\s*<details>\s*<summary>(.*?)</summary>(.*)</details>\s*", re.DOTALL)
+_FONTS = (
+    ("STIXTwoText.woff2", 'font-family: "STIX Two Text"; font-weight: 400 700'),
+    ("STIXTwoText-Italic.woff2", 'font-family: "STIX Two Text"; font-weight: 400 700; font-style: italic'),
+    ("STIXTwoMath.woff2", 'font-family: "STIX Two Math"'),
+)
+_FOLD = re.compile(r"\s*<details>\s*<summary>.*?</summary>(.*)</details>\s*", re.DOTALL)
 _PICTURES = ("image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml")
 
 
 @dataclass
 class _Block:
-    """A run of cells, which is folded away if it has a label."""
+    """A run of cells, which is folded away if it is a solution."""
 
-    label: str = ""
+    folded: bool = False
     parts: list[str] = field(default_factory=list)
 
 
@@ -93,12 +97,11 @@ class Site:
 
 def _fill(template: str, *, with_mathematics: bool, **values: Any) -> str:
     script = (_ASSETS / "site.js").read_text(encoding="utf-8")
-    colours = HtmlFormatter(style="default").get_token_style_defs("pre")
-    font = data_url("font/woff2", (_ASSETS / "STIXTwoMath.woff2").read_bytes()) if with_mathematics else ""
+    fonts = _FONTS if with_mathematics else _FONTS[:-1]
     return _TEMPLATES.get_template(template).render(
         generator=GENERATOR,
-        style="\n".join([(_ASSETS / "site.css").read_text(encoding="utf-8"), *colours]),
-        font=font,
+        style=(_ASSETS / "site.css").read_text(encoding="utf-8"),
+        fonts=[(face, data_url("font/woff2", (_ASSETS / file).read_bytes())) for file, face in fonts],
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         **values,
@@ -117,13 +120,11 @@ def _blocks(notebook: NotebookNode, path: Path, prose: Prose) -> list[_Block]:
     for number, cell in enumerate(notebook.cells, start=1):
         fold = _FOLD.fullmatch(cell.source) if is_solution(cell) and cell.cell_type == "markdown" else None
         try:
-            if fold or is_solution(cell) != bool(blocks[-1].label):
-                label = prose.clean(fold[1]) if fold else "Solution" if is_solution(cell) else ""
-                blocks.append(_Block(label))
+            if is_solution(cell) != blocks[-1].folded:
+                blocks.append(_Block(folded=is_solution(cell)))
             if cell.cell_type == "markdown":
-                blocks[-1].parts.append(
-                    prose.markdown(fold[2] if fold else cell.source, cell.get("attachments"))
-                )
+                text = fold[1] if fold else cell.source
+                blocks[-1].parts.append(prose.markdown(text, cell.get("attachments")))
             elif cell.cell_type == "code" and cell.source.strip():
                 blocks[-1].parts.extend(_code(cell, prose))
         except ValueError as error:

@@ -11,25 +11,18 @@ from urllib.parse import quote, unquote, urlsplit
 
 import nh3
 from markdown_it import MarkdownIt
-from math_core import LatexError, LatexToMathML
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 from pygments.util import ClassNotFound
 
-# As in JupyterLab, formulas are lifted out before Markdown can take a | for a column or a + for a list.
-_FORMULA = re.compile(
-    r"""
-      (?P<ticks>`+).+?(?P=ticks) | \\\$                    # code and \$ are no formulas
-    | \$\$(?P<display>.+?)\$\$
-    | (?P<environment>\\begin\{(?P<name>[a-z]+\*?)\}.+?\\end\{(?P=name)\})
-    | \$(?P<inline>(?:\\.|[^$\\`\n]|\n(?!\s*\n))+)\$
-    """,
-    re.DOTALL | re.VERBOSE,
-)
+from .formulas import FORMULA, Typesetter, latex_of
+
 _MARK = re.compile("\ue000([0-9]+)\ue001")
 _MARK_OR_LITERAL = re.compile(rf"""<code[ >].*?</code>|<(?:"[^"]*"|[^">])*>|{_MARK.pattern}""", re.DOTALL)
 _HEADING = re.compile(r"<h([1-6])>(.*?)</h\1>", re.DOTALL)
+_AS_ANCHOR = str.maketrans(" ‘’“”", "-''\"\"")
+_PUNCTUATED = re.compile(r"<math>(?:(?!</math>).)*</math>[.,;:?)]+", re.DOTALL)
 _ATTRIBUTES = {
     **nh3.ALLOWED_ATTRIBUTES,
     "*": {"class", "id", "style", "title", "lang"},
@@ -81,16 +74,17 @@ class Prose:
         self.headings: list[Heading] = []
         self._folder = folder
         self._pages = pages
-        self._markdown = MarkdownIt("commonmark", {"highlight": highlighted})
-        self._markdown.enable(["table", "strikethrough"])
-        self._mathml = LatexToMathML(global_group=True, fancy_error=False, allow_unreliable_rendering=True)
+        self._markdown = MarkdownIt("commonmark", {"highlight": highlighted, "typographer": True})
+        self._markdown.enable(["table", "strikethrough", "smartquotes"])
+        self._typeset = Typesetter()
 
     def markdown(self, source: str, attachments: Mapping[str, Mapping[str, str]] | None = None) -> str:
         """Convert Markdown with its mathematics. A formula that cannot be set raises ValueError."""
         formulas: list[re.Match[str]] = []
 
+        # As in JupyterLab, formulas are lifted out before Markdown can take a | for a column.
         def lift(match: re.Match[str]) -> str:
-            if not (match["display"] or match["environment"] or match["inline"]):
+            if not latex_of(match):
                 return match[0]
             formulas.append(match)
             return f"\ue000{len(formulas) - 1}\ue001"
@@ -99,19 +93,20 @@ class Prose:
             return _MARK.sub(lambda mark: html.escape(formulas[int(mark[1])][0]), markup)
 
         def put_back(match: re.Match[str]) -> str:
-            return self._formula(formulas[int(match[1])]) if match[1] else as_typed(match[0])
+            return self._typeset(formulas[int(match[1])]) if match[1] else as_typed(match[0])
 
         def anchored(match: re.Match[str]) -> str:
             # JupyterLab's rule, so that a link to a heading works in both places.
-            anchor = _text(as_typed(match[2])).strip().replace(" ", "-")
+            anchor = _text(as_typed(match[2])).strip().translate(_AS_ANCHOR)
             while any(heading.anchor == anchor for heading in self.headings):
                 anchor += "-"
             markup = re.sub(r"</?a\b[^>]*>", "", _MARK_OR_LITERAL.sub(put_back, match[2]))
             self.headings.append(Heading(int(match[1]), anchor, markup))
             return f'<h{match[1]} id="{html.escape(anchor)}">{match[2]}</h{match[1]}>'
 
-        markup = self.clean(self._markdown.render(_FORMULA.sub(lift, source)), attachments)
-        return _MARK_OR_LITERAL.sub(put_back, _HEADING.sub(anchored, markup))
+        markup = self.clean(self._markdown.render(FORMULA.sub(lift, source)), attachments)
+        markup = _MARK_OR_LITERAL.sub(put_back, _HEADING.sub(anchored, markup))
+        return _PUNCTUATED.sub(r'<span class="unbroken">\g<0></span>', markup)
 
     def clean(self, markup: str, attachments: Mapping[str, Mapping[str, str]] | None = None) -> str:
         """Keep what is harmless in some HTML, with its pictures inside and its links between pages."""
@@ -129,14 +124,6 @@ class Prose:
             filter_style_properties=_STYLES,
         )
         return cleaned.replace("<table", '<div class="wide"><table').replace("</table>", "</table></div>")
-
-    def _formula(self, match: re.Match[str]) -> str:
-        latex = re.sub(r"\n *> ", "\n", match["inline"] or match["display"] or match["environment"])
-        try:
-            mathml = self._mathml.convert_with_global_state(latex, displaystyle=not match["inline"])
-        except LatexError as error:
-            raise ValueError(f"cannot set {match[0]} ({error}); a plain dollar sign is \\$") from error
-        return mathml if match["inline"] else f'<span class="wide">{mathml}</span>'
 
     def _link(self, address: str) -> str | None:
         """A link to a notebook leads to its page. One to any other file would break, and is left as text."""
