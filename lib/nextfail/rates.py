@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .laws import Law
 from .lines import GammaLines, Lines
-from .numerics import Array, Seed, quiet
+from .numerics import Array, Seed, by_side, quiet
+from .predictive import Interval, Predictive
 from .validation import numbers
 
 
@@ -42,6 +44,11 @@ class Rate:
         values = numbers(theta, "the rates")
         v = np.log(np.maximum(values, 0)).reshape(1, -1)
         return (self._masses @ self._lines.below(v)).reshape(values.shape)[()]
+
+    @quiet
+    def interval(self, level: float = 0.95) -> Interval:
+        """Return the equal-tailed credible interval."""
+        return Predictive(_RateLaw(self), "θ").interval(level)
 
     @quiet
     def mean(self, power: float = 1) -> float:
@@ -97,3 +104,19 @@ class Rate:
         else:
             slopes = np.diff(lines._joint(lines.centre - np.array([31.0, 30.0]))).round(6)
         return float(np.fmin(slopes, np.inf)[lines.log_mass > -np.inf].min())
+
+
+class _RateLaw(Law):
+    support = (0.0, math.inf)
+
+    def __init__(self, rate: Rate) -> None:
+        self.rate = rate
+        centre, spread = rate._masses @ rate._lines.centre[:, 0], rate._masses @ rate._lines.spread[:, 0]
+        self.typical = (np.exp(centre - spread), np.exp(centre + spread))
+
+    def _evaluate(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
+        lines, density = self.rate._lines, self.rate.pdf(t)
+        if upper is None:
+            return density, density
+        v = np.log(t)[:, None, None] + np.zeros_like(lines.centre)
+        return by_side(upper, lines.above, lines.below, v)[..., 0] @ self.rate._masses, density

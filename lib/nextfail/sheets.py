@@ -224,8 +224,8 @@ class SheetLaw(Law):
         The measure is a Fourier coefficient near the grid's limit. The sum's error is about its square.
         """
         terms = values * self.sheet.masses[:, 0]
-        ripple = terms @ np.exp(0.9j * np.pi * np.arange(terms.shape[1]))
-        return abs(ripple) > 2e-3 * terms.sum(axis=1) + floor
+        ripple = terms @ np.exp(0.94j * np.pi * np.arange(terms.shape[1]))
+        return abs(ripple) > 1e-3 * terms.sum(axis=1) + floor
 
     def _finer(self, rough: Array) -> bool:
         return bool(rough.any()) and self.sheet.finer is not None

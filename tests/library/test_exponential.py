@@ -148,3 +148,21 @@ def test_intervals_cover_at_their_level_under_jeffreys_prior():
 def test_lists_arrays_and_columns_in_any_order_give_the_papers_interval(column):
     test = nf.censored(column(ITEMS[19::-1].tolist()), n=30)
     assert nf.Exponential().fit(test).predict(30).interval(0.95) == pytest.approx((3.684, 14.134), abs=5e-4)
+
+
+def test_the_posterior_of_the_rate_is_gamma():
+    test = nf.censored(ITEMS[:4], 30)
+    theta = nf.Exponential(nf.GammaPrior(1.5, 2)).fit(test).theta
+    exact, x = stats.gamma(5.5, scale=1 / (test.time_on_test + 2)), [-1, 0, 0.3, 2]
+    assert theta.interval(0.9) == pytest.approx(exact.interval(0.9), rel=1e-8)
+    assert theta.mean() == pytest.approx(exact.mean())
+    assert theta.pdf(x) == pytest.approx(exact.pdf(x))
+    assert theta.cdf(x) == pytest.approx(exact.cdf(x))
+    assert stats.kstest(theta.rvs(3000, rng=1), exact.cdf).pvalue > 0.01
+
+
+def test_the_posterior_of_the_rate_from_one_rank_alone():
+    # Under 1/θ the posterior of θt is the law of the rank's cumulative hazard, and that is Beta.
+    theta, share = nf.Exponential().fit(nf.censored([2.0], 30, first=7)).theta, stats.beta(7, 24)
+    assert theta.interval(0.9) == pytest.approx(-np.log1p(-share.ppf([0.05, 0.95])) / 2, rel=1e-7)
+    assert stats.kstest(-np.expm1(-2 * theta.rvs(3000, rng=1)), share.cdf).pvalue > 0.01

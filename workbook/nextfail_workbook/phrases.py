@@ -1,0 +1,18 @@
+"""Numbers as a sentence gives them, the same in every chapter."""
+
+from collections.abc import Iterable
+
+
+def number(value: float) -> str:
+    """Three significant digits, with no exponent for everyday sizes."""
+    return f"{value:,.0f}" if 99.95 <= abs(value) < 1e7 else f"{value:#.3g}"
+
+
+def span(interval: Iterable[float]) -> str:
+    """Two ends, as in "3.68 to 14.1"."""
+    return " to ".join(map(number, interval))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count and its noun, as in "1 failure" or "1,200 failures"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
