@@ -1,4 +1,4 @@
-"""Whatever the bytes, the reader gives a sample or a message of its own; and it never misreads a good file."""
+"""Whatever the bytes, the reader gives a sample or a message of its own. It misreads no good file."""
 
 import contextlib
 import csv

@@ -43,13 +43,16 @@ SAME = {
     "numpy": "# time event\n1.25e+01 1.0e+00\n4e1 0.0e+00\n1300.25 1\n2e3 0\n2.000e+03 0\n",
     "markdown": "| time | state |\n|--:|---|\n|12.5|F|\n|40|S|\n|1300.25|F|\n|2000|S|\n|2000|S|\n",
     "counts first": "Qty,Category,Hours\n2,C,2000\n1,F,12.5\n1,C,40\n1,F,1300.25\n",
-    "grouped": "Number in State\tState F or S\tTime to F or S (hr)\n1\tF\t12.5\n1\tS\t40\n1\tF\t1300.25\n2\tS\t2000",
+    "grouped": "Number in State\tState F or S\tTime to F or S (hr)\n"
+    "1\tF\t12.5\n1\tS\t40\n1\tF\t1300.25\n2\tS\t2000",
     "side by side": "failures,suspensions\n12.5,40\n1300.25,2000\n,2000\n",
-    "side by side, from R": '"","Censoring time","Failure time"\n"1",40,12.5\n"2",2000,1300.25\n"3",2000,NA\n',
+    "side by side, from R": '"","Censoring time","Failure time"\n'
+    '"1",40,12.5\n"2",2000,1300.25\n"3",2000,NA\n',
     "life table": "time,failed,censored\n12.5,1,0\n40,0,1\n1300.25,1,\n2000,0,2\n",
     "Kaplan-Meier table": "time,n.risk,n.event,n.censor\n12.5,5,1,0\n40,4,0,1\n1300.25,3,1,0\n2000,2,0,2\n",
     "open intervals": "left,right\n12.5,12.5\n40,\n1300.25,1300.25\n2000,Inf\n2000,NA\n",
-    "spreadsheet in French": "Essai\n;\nN°;Durée;État\n1;12,5;F\n2;40;S\n3;1\xa0300,25;F\n4;2 000;S\n5;2 000;S\n",
+    "spreadsheet in French": "Essai\n;\nN°;Durée;État\n"
+    "1;12,5;F\n2;40;S\n3;1\xa0300,25;F\n4;2 000;S\n5;2 000;S\n",
     "Swiss thousands": "time;state\n12.5;F\n40;S\n1'300.25;F\n2'000;S\n2'000;S\n",
     "quoted thousands": 'time,state\n12.5,F\n40,S\n"1,300.25",F\n"2,000",S\n"2,000",S\n',
     "details above": "Life test of pumps; rig 2\nTemperature,85\nUnits,5\nTest time,2000\n\n" + CLEAN,

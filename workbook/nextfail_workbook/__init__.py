@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nextfail_workbook import style
     from nextfail_workbook.explorers import EXPLORERS
+    from nextfail_workbook.explorers.own_data.data_panel import DataPanel
     from nextfail_workbook.reading import read
+    from nextfail_workbook.report import write_report
     from nextfail_workbook.style import figure
 
-__all__ = ["EXPLORERS", "figure", "read", "style"]
+__all__ = ["EXPLORERS", "DataPanel", "figure", "read", "style", "write_report"]
 
 # Imported on first use, so that the command line does not wait for matplotlib and ipywidgets.
 _HOMES = {"EXPLORERS": "explorers", "figure": "style", "read": "reading"}
+_HOMES |= {"DataPanel": "explorers.own_data.data_panel", "write_report": "report"}
 
 
 def __getattr__(name: str) -> Any:

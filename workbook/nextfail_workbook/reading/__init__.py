@@ -4,6 +4,7 @@ bytes -> rows (text, spreadsheet) -> table -> layout -> units -> sample. No step
 either adds a note for the user or raises a ValueError that names the line and the option that settles it.
 """
 
-from .source import read
+from .grid import Options
+from .source import Reading, read, understand
 
-__all__ = ["read"]
+__all__ = ["Options", "Reading", "read", "understand"]

@@ -51,9 +51,9 @@ def find_parts(table: Table, options: Options) -> list[Part]:
         time, upper = _bounds(free) or (_time(free, table), None)
         free = [column for column in free if column not in (time, upper)]
     _check_one_unit(free)
-    if not (options.state or options.count or options.failed) and (pair := _pair(free)):
-        if all(column.role != "time" for column in pair) and not _has_others(free, pair):
-            return [Part(time, count=pair[0], failed=True), Part(time, count=pair[1], failed=False)]
+    pair = None if options.state or options.count or options.failed else _pair(free)
+    if pair and all(column.role != "time" for column in pair) and not _has_others(free, pair):
+        return [Part(time, count=pair[0], failed=True), Part(time, count=pair[1], failed=False)]
     if options.count is None:
         count = _count(free, table)
     if options.state is None:
@@ -89,7 +89,8 @@ def _pair(columns: list[Column]) -> tuple[Column, Column] | None:
     failures, suspensions = [], []
     for column in usable:
         name = code(column.name)
-        if name in SUSPENDED - {"right"} or column.words & suspension_words and not column.words & FAILED:
+        suspends = column.words & suspension_words or (column.role == "time" and "censoring" in column.words)
+        if name in SUSPENDED - {"right"} or (suspends and not column.words & FAILED):
             suspensions.append(column)
         elif column.words & FAILED and not column.words & suspension_words:
             failures.append(column)
@@ -99,7 +100,7 @@ def _pair(columns: list[Column]) -> tuple[Column, Column] | None:
 def _has_others(columns: list[Column], pair: tuple[Column, Column]) -> bool:
     """Whether some other column, or codes in the pair itself, call for another reading."""
     rest = [column for column in columns if column not in pair]
-    if any(c.role == "count" and not _is_numbering(c) or c.role == "time" or _is_state(c) for c in rest):
+    if any((c.role == "count" and not _is_numbering(c)) or c.role == "time" or _is_state(c) for c in rest):
         return True
     return any(c.is_numeric and c.role == "" for c in rest) and pair[0].codes | pair[1].codes <= {"0", "1"}
 
@@ -122,7 +123,7 @@ def _time(columns: list[Column], table: Table) -> Column:
     if not candidates and len(table.columns) == 1:
         candidates = [c for c in columns if c.role in ("", "state")]
     if not candidates and len(numeric) == 1:
-        candidates = [c for c in numeric if c.role == "" or c.role == "state" and not c.codes <= {*"012"}]
+        candidates = [c for c in numeric if c.role == "" or (c.role == "state" and not c.codes <= {*"012"})]
     if len(candidates) == 1:
         return candidates[0]
     if not numeric and not candidates:
@@ -159,10 +160,8 @@ def _count(columns: list[Column], table: Table) -> Column | None:
     if not repeats and _is_numbering(column):
         if column.words & {"number", "num"}:
             return None
-    elif (
-        column.words & {"n", "units", "items"}
-        or "1" in column.codes
-        and (repeats or "number" not in column.words)
+    elif column.words & {"n", "units", "items"} or (
+        "1" in column.codes and (repeats or "number" not in column.words)
     ):
         return column
     raise ValueError(
@@ -202,8 +201,8 @@ def _may_be_state(column: Column) -> bool:
     if column.words & (FAILED | SUSPENDED | {"censor", "cens", "censoring"}):
         return True
     two_words = len(codes) == 2 and not any(map(is_number, column.distinct)) and not column.name.isascii()
-    coded = codes <= YES | NO or codes == {"1", "2"} and column.role == "state"
-    return coded or two_words or len(codes) <= 3 and bool(codes & (FAILED | {"s", "+", "*", "x"}))
+    coded = codes <= YES | NO or (codes == {"1", "2"} and column.role == "state")
+    return coded or two_words or (len(codes) <= 3 and bool(codes & (FAILED | {"s", "+", "*", "x"})))
 
 
 def _state(columns: list[Column], options: Options) -> Column | None:

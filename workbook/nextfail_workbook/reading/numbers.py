@@ -109,7 +109,7 @@ class Numbers:
         return next(iter(proofs), None)
 
     def likely_mark(self, separator: str, notes: list[str]) -> str:
-        """The decimal mark when no cell proves it, as with 1.234; asks unless the file leaves little doubt."""
+        """The decimal mark when no cell proves it, as with 1.234; asks unless there is little doubt."""
         open_cells = [cell for cell, number in self.texts.items() if re.search("[.,]", number.digits)]
         if not open_cells:
             return "."
@@ -121,10 +121,10 @@ class Numbers:
         whole += [cell for cell in self.lines if not isinstance(cell, str)]
         if self.what == "count" and len(marks) == 1 and not all(d.endswith("000") for d in digits):
             return "," if mark == "." else "."
-        if marks == {"."} and separator == ",":
-            return "."
         like_thousands = whole or all(d.endswith("0") for d in digits)
-        points_are_decimal = marks == {"."} and separator != ";" and not like_thousands
+        points_are_decimal = marks == {"."} and (
+            separator == "," or (separator != ";" and not like_thousands)
+        )
         commas_are_thousands = marks == {","} and separator == "," and whole and 100 <= max(whole) < 1000
         if points_are_decimal or commas_are_thousands:
             value = self.texts[first].value(".")

@@ -26,16 +26,18 @@ _FOREIGN_FORMATS = {
 
 @dataclass(frozen=True)
 class Reading:
-    """A sample, with notes on how its file was understood."""
+    """A sample, with the name of its source and notes on how that was understood."""
 
     sample: nf.Sample
+    name: str = "the data"
     notes: tuple[str, ...] = ()
+    options: Options | None = None
 
     @property
     def summary(self) -> str:
         """As in '22 failures of 82 units, 60 still running at 24'."""
         sample = self.sample
-        failures, withdrawn = len(sample.values), len(sample.withdrawn)
+        failures, withdrawn = sample.m, len(sample.withdrawn)
         parts = [f"{failures:,} failure{'s' * (failures != 1)} of {sample.n:,} unit{'s' * (sample.n != 1)}"]
         if sample.running:
             parts.append(f"{sample.running:,} still running at {sample.end:.12g}")
@@ -92,7 +94,8 @@ def read(
     return reading.sample
 
 
-def understand(source: Source, options: Options) -> Reading:
+def understand(source: Source, options: Options, name: str = "the data") -> Reading:
+    """What `read` does, with the notes returned instead of printed."""
     if options.decimal not in (None, ".", ","):
         raise ValueError("--decimal must be . or ,")
     if options.units is not None and not (isinstance(options.units, Integral) and options.units > 0):
@@ -106,13 +109,13 @@ def understand(source: Source, options: Options) -> Reading:
         if options.sheet is not None:
             raise ValueError("--sheet is for xlsx workbooks, and this is not one")
         if isinstance(content, bytes):
-            for start, name in _FOREIGN_FORMATS.items():
+            for start, kind in _FOREIGN_FORMATS.items():
                 if content.startswith(start):
-                    raise ValueError(f"this is {name}: save the data as xlsx or CSV")
+                    raise ValueError(f"this is {kind}: save the data as xlsx or CSV")
             content = text.decode(content, options.encoding)
         grid = text.split(content, options)
     sample = to_sample(find_table(grid, options), grid, options)
-    return Reading(sample, tuple(grid.notes))
+    return Reading(sample, name, tuple(grid.notes), options)
 
 
 def _content(source: Source) -> str | bytes:

@@ -59,7 +59,7 @@ def _chosen(present: set[str], named: set[str], column: Column) -> set[str]:
 def _meaning(present: set[str], column: Column, title: str) -> set[str] | None:
     """The codes that mean failed, or None if the file does not settle it."""
     # Alone, F under 'failed' may be false; and C beside S may be 'complete'.
-    if present == {"f"} and code(column.name) == "failed" or present == {"c", "s"}:
+    if (present == {"f"} and code(column.name) == "failed") or present == {"c", "s"}:
         return None
     if present <= FAILED | SUSPENDED:
         return set(FAILED)
@@ -95,7 +95,7 @@ def _question(column: Column, first_lines: dict[Cell, int]) -> ValueError:
     if strange and len(strange) < len(first_lines) and present != {"1", "2"}:
         return ValueError(
             f"line {first_lines[strange[0]]}: {quoted(strange[0])} under {column} is not a known state: "
-            "correct it, or pass --failed VALUE with the value (or values, joined by commas) that means failed"
+            "correct it, or pass --failed VALUE with the value that means failed (join several by commas)"
             + "; if the column counts failures, name it with --count"
             * all(map(str.isdigit, present))
         )

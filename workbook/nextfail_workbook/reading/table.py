@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from . import vocabulary
 from .grid import (
     HEAD_ROWS,
     MAX_COLUMNS,
@@ -69,15 +68,8 @@ def find_table(grid: Grid, options: Options) -> Table:
     rows = _without_remarks(rows, grid.notes)
     if header and not rows:
         raise ValueError(f"there is no data: no row of times follows line {header.line}")
-    if header and len(header.filled) == 1 and max(len(row.filled) for row in rows) > 1:
-        # One cell above several columns is their title.
-        if role(header.filled[0]) != "time" or header.cells[0] != "" or grid.separator in (",", " ", ", "):
-            above, header = [*above, header], None
-        elif all(is_number(cell) for cell in rows[0].filled):
-            above, header = [*above, header], None
-    if header and grid.separator == " " and len(header.cells) != len(rows[0].cells):
-        if _is_list(rows, options) or len(header.cells) > len(rows[0].cells) and not _names_time(header):
-            above, header = [*above, header], None
+    if header and _is_title(header, rows, grid.separator, options):
+        above, header = [*above, header], None
     if above:
         skipped = listed((f"line {row.line} ({quoted(_joined(row))})" for row in above), most=4)
         grid.notes.append(f"Skipped above the data: {skipped}.")
@@ -88,6 +80,20 @@ def find_table(grid: Grid, options: Options) -> Table:
     if grid.separator in (",", " "):
         _check_widths(header, rows, grid.separator)
     return Table(_columns(header, rows), rows, " ".join(map(_joined, above)))
+
+
+def _is_title(header: Row, rows: list[Row], separator: str, options: Options) -> bool:
+    """Whether the best candidate for a header is only a title, which names no column."""
+    surplus = len(header.cells) - len(rows[0].cells)
+    if len(header.filled) == 1 and max(len(row.filled) for row in rows) > 1:
+        names_a_later_column = role(header.filled[0]) == "time" and header.cells[0] == ""
+        return (
+            not names_a_later_column or separator in (",", " ", ", ") or all(map(is_number, rows[0].filled))
+        )
+    if separator == " " and surplus:
+        return _is_list(rows, options) or (surplus > 0 and not _names_time(header))
+    is_sentence = len(words(header.filled[0])) > 3
+    return separator == "," and surplus < -1 and is_sentence and _is_list(rows, options)
 
 
 def _joined(row: Row) -> str:
@@ -129,10 +135,10 @@ def _header_position(rows: list[Row], options: Options) -> int | None:
         # A sentence that mentions "life" and "failure" is a title, however it was split.
         spans = len(below.filled) > 1 and len(cells) > 1
         score = len({*roles} - {""}) + ("time" in roles) + spans
-        fits = len(row.cells) == len(below.cells) or spans and len(row.cells) > len(below.cells)
+        fits = len(row.cells) == len(below.cells) or (spans and len(row.cells) > len(below.cells))
         if fits and any(r == "time" and is_number(below.at(i)) for i, r in enumerate(roles)):
             return at
-        if best is None or score >= best[0] or spans and any(map(is_number, below.filled)) and score > 1:
+        if best is None or score >= best[0] or (spans and any(map(is_number, below.filled)) and score > 1):
             best = score, at
     return best[1] if best else None
 
@@ -221,7 +227,7 @@ def _check_widths(header: Row | None, rows: list[Row], separator: str) -> None:
     model = header or rows[0]
     for row in rows:
         surplus = len(row.cells) - len(model.cells)
-        if surplus > 0 and (header or len(model.cells) > 1) or surplus < 0 and separator == " ":
+        if (surplus > 0 and (header or len(model.cells) > 1)) or (surplus < 0 and separator == " "):
             raise ValueError(
                 f"line {row.line} has {len(row.cells)} cells, but line {model.line} has {len(model.cells)}: "
                 f"put quotes round any cell that holds a {'comma' if separator == ',' else 'space'}, and "

@@ -154,7 +154,7 @@ def _is_one_column(lines: list[str], options: Options) -> bool:
     header = cells[start - 1] if start else ""
     names = [name for name in re.split("," if "," in splittable[0] else " +", header) if name]
     several = sum(bool(vocabulary.role(name)) for name in names if name[0] not in "([") > 1
-    if "," in header and "," in splittable[0] or several and vocabulary.role(names[-1]) != "time":
+    if ("," in header and "," in splittable[0]) or (several and vocabulary.role(names[-1]) != "time"):
         return False
     numbered = [cell.split()[0] for cell in data if " " in cell] == [str(i + 1) for i in range(len(data))]
     if numbered or options.state or options.count or (options.time or "").isdigit() or options.time == "all":

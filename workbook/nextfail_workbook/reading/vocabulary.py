@@ -21,7 +21,8 @@ TIME = TIME_UNITS - _set("d s mi min ms rev") | _set("""
     czas время наработка 时间 時間""")
 STATE = _set("""
     state status event events outcome result category type condition indicator flag code delta censor cens
-    censoring censorship cnsr zustand ereignis ergebnis etat statut estado stato статус состояние 状态 状態""")
+    censoring censorship cnsr zustand ereignis ergebnis etat statut estado stato
+    статус состояние 状态 状態""")
 # These name other things as often as states, so their cells have to confirm it.
 WEAK_STATE = _set("category type condition flag code result indicator delta")
 UNCLEAR_CODING = _set("censor cens censoring censorship cnsr survival not non no free or")
@@ -77,13 +78,13 @@ def role(name: Cell) -> str:
     # Brackets hold a unit or a legend, which speaks only if the name itself does not.
     main = set(words(re.sub(r"[(\[].*", "", text_of(name)[:200], flags=re.DOTALL))) or every
     outcomes = (FAILED | SUSPENDED) - {"c", "right"}
-    if every & {"hz", "khz", "kg", "date", "timestamp"}:
+    if every & {"hz", "khz", "kg", "date", "timestamp"} or text_of(name)[:2].casefold() in ("n°", "nº"):
         return "other"
     if main & TIME and not main & (OTHER - _set("unit item part specimen sample no")):
         return "time"
     if main & (COUNT | {"n", "no", "num", "number"}) and main <= COUNT | COUNTED | outcomes:
         numbering = main & _set("unit item part row obs failure event group") and not main & (COUNT | {"in"})
-        return "other" if numbering and "n" not in main or main == {"no"} else "count"
+        return "other" if (numbering and "n" not in main) or main == {"no"} else "count"
     if main and main <= WEAK_COUNT:
         return "count"
     if main & (STATE - WEAK_STATE | outcomes) and not main & (OTHER - _set("unit item part patient current")):
