@@ -1,15 +1,20 @@
 """Predict the next failures of a life test: scheme, sample, fit, posterior, predictive, interval."""
 
 from . import datasets
+from .components import Component
 from .extraction import records
 from .families import LocationScale, Lognormal, Normal, Weibull
+from .ladder import AccuracyWarning
 from .losses import Loss
+from .mixtures import Mixture
 from .priors import GammaPrior, PriorMixture
 from .rate_models import Exponential, Gamma, GeneralizedExponential
 from .samples import Sample, censored, life_data
 from .schemes import GeneralizedOrderStatistics, OrderStatistics, Records
 
 __all__ = [
+    "AccuracyWarning",
+    "Component",
     "Exponential",
     "Gamma",
     "GammaPrior",
@@ -18,6 +23,7 @@ __all__ = [
     "LocationScale",
     "Lognormal",
     "Loss",
+    "Mixture",
     "Normal",
     "OrderStatistics",
     "PriorMixture",

@@ -1,0 +1,55 @@
+"""Whether a mixture's prediction has a mean. No grid can tell, since that rests on the priors' far ends."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .components import Component
+from .coordinates import Coordinate, typical
+from .numerics import quiet
+from .samples import Sample
+
+if TYPE_CHECKING:
+    from .mixtures import Mixture
+
+_TIMES = np.array([[1e100], [1e200]])
+_STEEPEST = 40.0  # a prior that falls faster than any power still has mass wherever its support reaches
+
+
+@quiet
+def has_mean(model: "Mixture", samples: Sequence[Sample], power: float) -> bool:
+    """Tell whether the posterior mean of S(t)^power falls faster than 1/t."""
+    # Data cannot rule out a component that never fails, unless there is no other to explain them.
+    seen = sum(sample.scheme.rate(1) if sample.scheme.lower else sample.m for sample in samples)
+    extra = seen if len(model._present) == 1 else 0
+    return all(_tail_index(part, power, extra) > 1.005 for part in model._present)
+
+
+def _tail_index(part: Component, power: float, extra: float) -> float:
+    """Return the exponent of the tail, from the least improbable way to outlive each of two huge times."""
+    a, costs = part.a, np.zeros(1)
+    if hasattr(a, "rvs"):
+        coordinate, middle = Coordinate(a), abs(typical(a)) or 1.0
+        logs = np.arange(-550, 550, 0.02)
+        toward_zero, toward_infinity = _orders(coordinate, extra)
+        costs = np.where(logs < 0, -toward_zero * logs, toward_infinity * logs)
+        a = middle * np.exp(logs)
+        if coordinate.low < 0:
+            a, costs = np.append(a, -a), np.tile(np.maximum(costs, 0) * (logs > 0), 2)
+        a = np.clip(a, coordinate.low, coordinate.high)
+    grown = power * np.maximum(part._growth(_TIMES, a)[0], 0)
+    least = part.theta if isinstance(part.theta, float) else part.theta.support()[0]
+    if least > 0:
+        costs = costs + least * grown
+    else:  # θ must be below about 1/Λ
+        costs = costs + _orders(Coordinate(part.theta), extra)[0] * np.log1p(typical(part.theta) * grown)
+    early, late = costs.min(axis=1)
+    return math.inf if late == math.inf else (late - early) / math.log(1e100)
+
+
+def _orders(coordinate: Coordinate, extra: float) -> tuple[float, float]:
+    """Return the powers with which the posterior's mass falls toward 0 and infinity; 0 at any other end."""
+    low, high = np.minimum(extra - coordinate.decay, _STEEPEST)
+    return low * (coordinate.low == 0), high * (coordinate.high == math.inf)
