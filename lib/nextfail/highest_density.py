@@ -74,7 +74,7 @@ def _shortest(table: "_Table") -> tuple[float, float]:
 
 
 def _threshold(height: Array, mass: Array, excluded: float) -> float:
-    """Return the log density under which the mass `excluded` lies, if log density is linear in each cell's mass."""
+    """Return the log density under which the mass `excluded` lies, taking it as linear within each cell."""
     floor, rise = np.minimum(height[:-1], height[1:]), np.maximum(np.abs(np.diff(height)), 1e-300)
     knots = np.unique(height)
     under = np.clip((knots[:, None] - floor) / rise, 0, 1) @ mass
@@ -82,7 +82,7 @@ def _threshold(height: Array, mass: Array, excluded: float) -> float:
 
 
 def _near_misses(height: Array, threshold: float) -> Array:
-    """Return the cells beside a peak or a dip that might reach the threshold between two points of the table."""
+    """Return the cells beside a peak or a dip that might reach the threshold unseen."""
     step = np.diff(height)
     before, after = step[:-1], step[1:]
     shortfall = (threshold - height[1:-1]) * np.sign(before)

@@ -52,7 +52,11 @@ def mspe(posterior: Any, rank: int, new: Scheme | int) -> float:
 
 def _count(samples: Sequence[Sample]) -> int:
     for sample in samples:
-        complete = sample.first == 1 and not sample.running and sample.scheme.rate(sample.m) == sample.scheme.fall == 1
+        complete = (
+            sample.first == 1
+            and not sample.running
+            and sample.scheme.rate(sample.m) == sample.scheme.fall == 1
+        )
         if not (sample.exact_coverage and (sample.scheme.lower or complete)):
             raise ValueError(
                 "the MSPE is for repeated samples of lower records, or for complete samples: fit "
@@ -75,7 +79,9 @@ def _posterior_means(
     log_rates = np.logaddexp(np.log(beta), log_x)
     evidence = alpha * np.log(beta) - (m + alpha) * log_rates - special.betaln(alpha, m)
     weights = special.softmax(np.log(prior.weights)[:, None] + evidence, axis=0)
-    means = [_gamma_means(function, m + part.alpha, row) for part, row in zip(prior.priors, log_rates, strict=True)]
+    means = [
+        _gamma_means(function, m + part.alpha, row) for part, row in zip(prior.priors, log_rates, strict=True)
+    ]
     return np.sum(weights * means, axis=0)
 
 

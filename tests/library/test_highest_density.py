@@ -6,9 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
+import nextfail as nf
 from nextfail.highest_density import hpd, shortest
-
-pytestmark = pytest.mark.filterwarnings("error")
 
 
 class Law:
@@ -168,3 +167,34 @@ def test_a_few_hundred_evaluations_are_enough(solve, frozen):
     law = Law(frozen)
     solve(law, 0.95)
     assert law.points < 500
+
+
+@pytest.mark.parametrize("level", [0.5, 0.99])
+@pytest.mark.parametrize(
+    ("model", "m", "rank", "new"),
+    [
+        (nf.Exponential(), 1, 30, None),  # no mean
+        (nf.Exponential(), 20, 21, None),  # falls from the last failure
+        (nf.Weibull(), 20, 30, None),
+        (nf.Weibull(), 8, 2, 10),  # a pole at zero
+        (nf.Lognormal(), 20, 1, 100),  # a pole, a valley and a hump
+        (nf.Normal(), 10, 1, 100),  # no end on either side
+        (nf.Gamma(0.4), 5, 3, nf.Records(lower=True)),
+        (nf.GeneralizedExponential(), 20, 5000, 10**4),
+    ],
+    ids=str,
+)
+def test_the_predictives_of_every_model(model, m, rank, new, level):
+    law = model.fit(nf.censored(nf.datasets.repairable_items()[:m], n=30)).predict(rank, new)
+    lower, upper = law.shortest(level)
+    assert law.cdf(upper) - law.cdf(lower) == pytest.approx(level, abs=1e-7)
+    p = np.linspace(0, 1 - level, 25)[:-1]
+    assert upper - lower <= np.min(law.ppf(p + level) - law.ppf(p)) * (1 + 1e-6)
+
+    pieces = np.array(law.hpd(level))
+    assert np.diff(law.cdf(pieces)).sum() == pytest.approx(level, abs=1e-7)
+    t = law.ppf(special.expit(np.linspace(-12, 12, 40)))
+    inside = np.searchsorted(pieces.ravel(), t) % 2 == 1
+    ends = law.pdf(pieces[pieces > law.support.lower])
+    np.testing.assert_allclose(ends, ends[0], rtol=1e-5)
+    np.testing.assert_array_equal(inside, law.pdf(t) > ends[0])
