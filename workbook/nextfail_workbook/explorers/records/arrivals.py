@@ -1,0 +1,91 @@
+"""A series with its k-records marked, as the observations arrive."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.controls import Slider, Toggle
+from nextfail_workbook.explorer import Explorer, NoAnswer
+from nextfail_workbook.explorers.common import count_ticks, spread_over
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import counted, number
+
+from .series import Series
+
+_MOST_POINTS = 400
+_LONG = 200  # in a longer series the records crowd at the start, unless the axis is logarithmic
+
+
+def record_arrivals(series: ArrayLike | None = None) -> Explorer:
+    """Which observations of a series set a record? The default series is the steel data."""
+    data = Series(series)
+    size = data.values.size
+    shown = np.unique(
+        np.r_[spread_over(min(size, _LONG), _LONG), np.geomspace(1, size, _MOST_POINTS).round()]
+    )
+    shown = shown.astype(int)
+    extracted: dict[tuple[int, bool], Any] = {}
+
+    def compute(n: int, k: int, lower: bool) -> SimpleNamespace:
+        if n < k:
+            raise NoAnswer(f"the first {k}-record needs {k} observations, and only {n} came so far")
+        if (k, lower) not in extracted:
+            sample = nf.records(data.values, k, lower)
+            extracted[k, lower] = np.asarray(sample.values), np.asarray(sample.positions)
+        values, positions = extracted[k, lower]
+        m = np.searchsorted(positions, n, side="right")
+        kind = f"{'lower' if lower else 'upper'} {k}-record"
+        return SimpleNamespace(n=n, kind=kind, values=values[:m], positions=positions[:m])
+
+    def draw(result: SimpleNamespace, panel: Panel) -> None:
+        long, ends = size > _LONG, (data.values.min(), data.values.max())
+        panel.axes(
+            (0.9, 1.1 * size) if long else (0.5, size + 0.5),
+            (ends[0] / 1.25, ends[1] * 1.25),
+            "observation, in order of arrival" + (" (a selection)" if shown.size < size else ""),
+            "life (log scale)",
+            f"{counted(result.values.size, result.kind)} in {counted(result.n, 'observation')}",
+            xlog=long,
+            ylog=True,
+            xticks=None if long else count_ticks(size),
+            yticks=_life_ticks(*ends),
+            exact="xy",
+        )
+        seen, waiting = shown[shown <= result.n], shown[shown > result.n]
+        kept = spread_over(result.values.size, _MOST_POINTS) - 1
+        positions, values = result.positions[kept], result.values[kept]
+        panel.points(waiting, data.values[waiting - 1], style.GUIDE, "still to come", mfc="white", ms=5)
+        standing = np.r_[positions, result.n + 0.4], np.r_[values, values[-1]]
+        panel.line(*standing, style.SECOND, "standing record", drawstyle="steps-post")
+        panel.segments(positions, data.values[positions - 1], positions, values, style.GUIDE, lw=1, ls=":")
+        seen = np.union1d(seen, positions)
+        panel.points(seen, data.values[seen - 1], style.DATA, "observation", ms=3 if long else 6)
+        panel.points(positions, values, style.PREDICTION, "new record", mfc="none", mew=2, ms=13)
+
+    def summary(result: SimpleNamespace) -> str:
+        values = [number(value) for value in result.values[-8:]]
+        return (
+            f"After {counted(result.n, 'observation')} the logbook has "
+            f"{counted(result.values.size, result.kind)}: {'…, ' * (result.values.size > 8)}"
+            f"{', '.join(values)}; the last was set by observation {result.positions[-1]:,}."
+        )
+
+    controls = [
+        Slider("n", "observations so far", size, 1, size),
+        data.order_control(1),
+        Toggle("lower", "lower records (off: upper)", True),
+    ]
+    alt = "A series of lives in order of arrival, with a staircase for the standing record."
+    return Explorer("Which observations set a record?", controls, compute, draw, summary, alt=alt)
+
+
+def _life_ticks(low: float, high: float) -> list[float] | None:
+    """Ticks at 1, 2 and 5 where powers of ten alone would be too few."""
+    if high > 300 * low:
+        return None
+    ticks = np.outer(10.0 ** (np.floor(np.log10(low)) + np.arange(4)), [1, 2, 5]).ravel()
+    return ticks.tolist() if high > 4 * low else [float(f"{tick:.3g}") for tick in (low, high)]

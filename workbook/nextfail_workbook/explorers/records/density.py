@@ -1,0 +1,102 @@
+"""The predictive density, with three sets of the same probability."""
+
+from types import SimpleNamespace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorers.common import level_control, prior_controls
+from nextfail_workbook.panel import Panel, round_up
+from nextfail_workbook.phrases import number, span
+
+from .series import Series, rank_controls
+
+
+def record_density(series: ArrayLike | None = None, rate: float | None = None) -> Explorer:
+    """Equi-tailed, shortest and HPD sets for one rank of a new sample. The default is the steel data."""
+    data = Series(series, rate)
+
+    def compute(N: int, r: int, lam: float, k: int, m: int, alpha: float, beta: float) -> SimpleNamespace:
+        with may_have_no_answer():
+            future = data.fit(nf.GammaPrior(alpha, beta), k, m).predict(r, new=N)
+        lower, median, upper, far = future.ppf([lam / 2, 0.5, 1 - lam / 2, 0.996])
+        pieces = np.array(future.hpd(1 - lam))
+        # A set of one piece is also the shortest interval.
+        shortest = pieces[0] if len(pieces) == 1 else future.shortest(1 - lam)
+        end = round_up(far)
+        t = np.union1d(end * np.linspace(0.001, 1, 150) ** 1.5, pieces[pieces > 0])
+        decades = np.log10(end) - np.log10(pieces[0, 1])
+        depth = next((depth for depth in (6, 12, 24, 48, 96, 192) if depth > decades + 1), 300)
+        start = max(10.0 ** (np.ceil(np.log10(end)) - depth), 1e-300)
+        t = np.union1d(t, np.geomspace(start, end / 100, 40))
+        density = future.pdf(t)
+        return SimpleNamespace(
+            r=r, N=N, level=1 - lam, t=t, density=density, threshold=density[t == pieces[-1, 1]][0],
+            equal=(lower, upper), shortest=shortest, pieces=pieces, mean=future.mean(), median=median,
+        )  # fmt: skip
+
+    def summary(result: SimpleNamespace) -> str:
+        return (
+            f"For life {result.r} of {result.N} at {result.level:.0%}: equi-tailed {span(result.equal)}, "
+            f"shortest {span(result.shortest)}, HPD {' and '.join(map(span, result.pieces))}; "
+            f"mean {number(result.mean)}, median {number(result.median)}.{data.caveat}"
+        )
+
+    controls = [
+        *rank_controls(4, 10),
+        level_control(main=True),
+        *data.record_controls(1),
+        *prior_controls(0.5, 0.5),
+    ]
+    return Explorer(
+        "Where will the r-th of N new lives fall?",
+        controls,
+        compute,
+        _draw,
+        summary,
+        panels=(2, 1),
+        height=4.6,
+        alt="A predictive density above three bars: the equi-tailed interval, the shortest interval and the "
+        "HPD set. Beside it, the same density on logarithmic axes rises without bound towards zero.",
+    )
+
+
+def _draw(result: SimpleNamespace, whole: Panel, near_zero: Panel) -> None:
+    t, density = result.t, result.density
+    top = round_up(1.1 * density[t >= t[-1] / 100].max())
+    title = f"Life {result.r} of {result.N}"
+    whole.axes((0, t[-1]), (-0.36 * top, top), "life", "density", title, yticks=[], exact="xy")
+    whole.hline(0, lw=1)
+    curve = np.minimum(density, 2 * top)
+    for piece in result.pieces:
+        inside = (t >= piece[0]) & (t <= piece[1])
+        whole.fill(t[inside], 0, curve[inside], style.PREDICTION)
+    whole.line(t, curve, style.PREDICTION)
+    for row, (name, pieces, colour) in enumerate(
+        [
+            ("equi-tailed", np.array([result.equal]), style.ALTERNATIVE),
+            ("shortest", np.array([result.shortest]), style.SECOND),
+            ("HPD", result.pieces, style.PREDICTION),
+        ]
+    ):
+        y = -top * (0.08 + 0.105 * row)
+        whole.segments(pieces[:, 0], y, pieces[:, 1], y, colour, name, lw=7)
+        whole.points(pieces.ravel(), y, colour, marker="|", ms=12, mew=2)  # shows even the thinnest piece
+        whole.text(t[-1], y, f"width {number(np.diff(pieces).sum())}", ha="right", va="center")
+    for name, look in (("mean", "--"), ("median", ":")):
+        point = getattr(result, name)
+        whole.segments(point, 0, point, np.interp(point, t, curve), style.DATA, name, ls=look, lw=1.6)
+
+    heights = result.threshold * np.array([1e-3, 1e3])
+    count = len(result.pieces)
+    title = f"Log scales: {count} piece{'s' * (count > 1)}"
+    near_zero.axes(t[[0, -1]], heights, "life", "", title, xlog=True, ylog=True, yticks=[], exact="xy")
+    curve = np.clip(density, heights[0] / 10, heights[1] * 10)
+    for piece in result.pieces:
+        inside = (t >= piece[0]) & (t <= piece[1])
+        near_zero.fill(t[inside], heights[0], curve[inside], style.PREDICTION)
+    near_zero.hline(result.threshold, style.PRIOR, "HPD threshold")
+    near_zero.line(t, curve, style.PREDICTION)

@@ -1,0 +1,58 @@
+"""The series behind an explorer, and the controls that the five have in common."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import nextfail as nf
+from nextfail_workbook.controls import Control, Slider
+
+STEEL_RATE = 0.0062  # per unit of the steel data, as the paper takes it
+LARGEST_K = 10
+
+
+class Series:
+    """Lives in the order of their arrival, with the rate that the model takes as known.
+
+    The default is the steel data. For other data with no `rate`, one over the standard deviation
+    stands in (it is right for θ = 1), and `caveat` says so.
+    """
+
+    def __init__(self, values: ArrayLike | None, rate: float | None = None) -> None:
+        if values is None:
+            values, rate = nf.datasets.steel_fatigue(), STEEL_RATE if rate is None else rate
+        nf.records(values)  # refuses a bad series in the library's words
+        self.values = np.array(values, dtype=float)
+        self.rate, self.caveat = rate, ""
+        if rate is None:
+            spread = self.values.std() if np.ptp(self.values) else self.values[0]
+            self.rate = float(f"{1 / spread:.2g}")
+            self.caveat = f" The rate {self.rate:g} is only a guess from the spread: pass rate= to set it."
+        self.records = cache(lambda k: nf.records(self.values, k, lower=True))
+
+    def fit(self, prior: Any, k: int, m: int) -> Any:
+        """The posterior from the first m lower k-records."""
+        return self.model(prior).fit(nf.Sample(self.records(k).values[:m], nf.Records(k, lower=True)))
+
+    def model(self, prior: Any) -> Any:
+        return nf.GeneralizedExponential(prior, rate=self.rate)
+
+    def order_control(self, k: int) -> Control:
+        return Slider("k", "order of the records", k, 1, min(LARGEST_K, self.values.size))
+
+    def record_controls(self, k: int) -> list[Control]:
+        """Sliders for k and m, starting with every record."""
+
+        def count(chosen: Any) -> int:
+            return len(self.records(chosen.k).values)
+
+        return [self.order_control(k), Slider("m", "records used", self.values.size, 1, count)]
+
+
+def rank_controls(r: int, N: int, main: bool = True) -> list[Control]:
+    return [
+        Slider("N", "new lives", N, 1, 100, main=main),
+        Slider("r", "rank to predict", r, 1, lambda chosen: chosen.N),
+    ]
