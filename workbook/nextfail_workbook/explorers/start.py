@@ -1,0 +1,175 @@
+"""The explorers of the opening chapter: the question, two kinds of interval, and the hazard scale."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.controls import Choice, Slider, Steps, Toggle
+from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import counted, number, span
+
+from .common import count_ticks, level_control, spread_over
+
+_LIVES = {
+    "constant hazard": nf.Exponential().given(0.5),
+    "wearing out": nf.Weibull().given(shape=3, scale=2),
+    "early failures": nf.Weibull().given(shape=0.7, scale=1),
+}
+_SCHEMES = {
+    "a life test": nf.OrderStatistics(10),
+    "records": nf.Records(),
+    "3-records": nf.Records(3),
+}
+_DRAW = Slider("draw", "simulated sample", 1, 1, 10)
+
+
+def next_failures(data: nf.Sample | ArrayLike | None = None) -> Explorer:
+    """A test's failures so far, and intervals for those to come. `data` is a sample or all the lives."""
+    data = nf.datasets.repairable_items() if data is None else data
+    test = data if isinstance(data, nf.Sample) else nf.life_data(data)
+    if not isinstance(test.scheme, nf.OrderStatistics) or test.first > 1 or test.m < 1 or test.scheme.n < 2:
+        raise ValueError("this explorer needs a life test of two units or more, from its first failure on")
+    n, most = test.scheme.n, min(test.m, test.scheme.n - 1)
+
+    def as_it_stood(m: int) -> nf.Sample:
+        if m == test.m:
+            return test
+        left = test.withdrawn[test.withdrawn < test.values[m - 1]]
+        return nf.Sample(test.values[:m], nf.OrderStatistics(test.n - len(left)), withdrawn=left)
+
+    def compute(m: int, lam: float, reveal: bool) -> SimpleNamespace:
+        seen = as_it_stood(m)
+        ranks = m + spread_over(seen.running, 29)
+        with may_have_no_answer():
+            posterior = nf.Exponential().fit(seen)
+        limits = np.transpose([posterior.predict(r).ppf([lam / 2, 0.5, 1 - lam / 2]) for r in ranks])
+        later = test.values[m:] if reveal else test.values[:0]
+        return SimpleNamespace(seen=seen, ranks=ranks, limits=limits, later=later, level=1 - lam)
+
+    controls = [
+        Slider(
+            "m", "failures seen", most if test.running else max(1, 2 * n // 3), 1, most, colour=style.DATA
+        ),
+        level_control(main=True),
+        Toggle("reveal", "show what happened later", False),
+    ]
+    alt = "Failures counted against time, with a fan of prediction intervals that widens to the last one."
+    return Explorer("When will the next failures come?", controls, compute, _draw_fan, _describe_fan, alt=alt)
+
+
+def _draw_fan(result: SimpleNamespace, panel: Panel) -> None:
+    seen, ranks, (lower, median, upper) = result.seen, result.ranks, result.limits
+    n = int(ranks[-1])
+    right = max(min(1.03 * upper[-1], 3 * median[-1]), result.later.max(initial=0))
+    title = f"{counted(seen.m, 'failure')} of {n:,} seen, exponential lives"
+    panel.axes((0, right), (0, 1.06 * n), "time", "units failed", title, yticks=count_ticks(n, 0), exact="y")
+    panel.vline(seen.end, style.GUIDE, "now", ls="--")
+    panel.segments(lower, ranks, upper, ranks, style.PREDICTION, "prediction interval", lw=3, alpha=0.6)
+    panel.points(median, ranks, style.PREDICTION, "median", mfc="white", mew=1.6, ms=6)
+    shown = spread_over(seen.m, 200)
+    panel.points(seen.values[shown - 1], shown, style.DATA, "seen", ms=5)
+    if len(result.later):
+        shown = spread_over(len(result.later), 200)
+        panel.points(result.later[shown - 1], seen.m + shown, style.TRUTH, "came later", marker="D", ms=6)
+    if upper[-1] > panel.xlim[1]:
+        panel.note(f"the top interval runs on to {number(upper[-1])}", "lower right", style.PREDICTION)
+
+
+def _describe_fan(result: SimpleNamespace) -> str:
+    first, last = (span(result.limits[::2, end]) for end in (0, -1))
+    ends = f"the next failure comes at {first}, and the last" if len(result.ranks) > 1 else "the last comes"
+    return f"After {counted(result.seen.m, 'failure')}, with {result.level:.0%} each: {ends} at {last}."
+
+
+def estimate_or_predict() -> Explorer:
+    """An interval for the mean life beside one for a new unit's life, as a simulated sample grows."""
+    sizes = [2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000]
+
+    def compute(m: int, lam: float, draw: int) -> SimpleNamespace:
+        lives = nf.Exponential().given(1).simulate(1, size=m, rng=draw)[:, 0]
+        so_far = [size for size in sizes if size <= m]
+        fits = [nf.Exponential().fit(nf.life_data(lives[:size])) for size in so_far]
+        mean = 1 / np.array([fit.theta.interval(1 - lam)[::-1] for fit in fits])
+        life = np.array([fit.predict(1, new=1).interval(1 - lam) for fit in fits])
+        return SimpleNamespace(sizes=so_far, mean=mean, life=life, lam=lam)
+
+    def draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
+        known = -np.log([1 - result.lam / 2, result.lam / 2])
+        for panel, ends, colour, title, label, truth in (
+            (left, result.mean, style.POSTERIOR, "Estimating the mean life", "for the mean", 1),
+            (right, result.life, style.PREDICTION, "Predicting one new life", "for one life", known),
+        ):
+            panel.axes(
+                (1.5, 1400), (-0.3, 10), "failures seen", "time", title, xlog=True, xticks=[2, 10, 100, 1000], exact="xy"
+            )  # fmt: skip
+            panel.segments(
+                result.sizes, ends[:, 0], result.sizes, ends[:, 1], colour, f"interval {label}", lw=7
+            )
+            panel.hline(truth, style.TRUTH, "if the rate were known", ls="--")
+
+    def summary(result: SimpleNamespace) -> str:
+        return (
+            f"After {result.sizes[-1]:,} simulated failures, with {1 - result.lam:.0%} each: "
+            f"the mean life is {span(result.mean[-1])}, and one new life is {span(result.life[-1])}."
+        )
+
+    controls = [Steps("m", "failures seen", 20, sizes), level_control(main=True), _DRAW]
+    alt = "Intervals for the mean life shrink to a point as data come; those for one new life do not."
+    return Explorer("What can more data settle?", controls, compute, draw, summary, panels=2, alt=alt)
+
+
+def hazard_scale() -> Explorer:
+    """Ten simulated ordered values, and the exponential steps that they make on the hazard scale."""
+
+    def compute(life: str, scheme: str, draw: int) -> SimpleNamespace:
+        law, ranks = _LIVES[life], np.arange(1, 11)
+        times = law.simulate(_SCHEMES[scheme], m=10, rng=draw)
+        heights = law.cumulative_hazard(times)
+        rates = _SCHEMES[scheme].rate(ranks)
+        return SimpleNamespace(law=law, ranks=ranks, times=times, heights=heights, rates=rates)
+
+    def summary(result: SimpleNamespace) -> str:
+        return (
+            f"The tenth value comes at time {number(result.times[-1])}, where H is "
+            f"{number(result.heights[-1])}; on average H is {number(np.sum(1 / result.rates))} there."
+        )
+
+    controls = [
+        Choice("life", "kind of life", "wearing out", list(_LIVES)),
+        Choice("scheme", "scheme", "a life test", list(_SCHEMES)),
+        _DRAW,
+    ]
+    alt = "Ten ordered times carried through the cumulative hazard, and the steps between their heights."
+    question = "What do all ordered lives have in common?"
+    return Explorer(question, controls, compute, _draw_steps, summary, panels=2, alt=alt)
+
+
+def _draw_steps(result: Any, left: Panel, right: Panel) -> None:
+    times, heights, ranks = result.times, result.heights, result.ranks
+    left.axes((0, 1.02 * times[-1]), (0, 1.05 * heights[-1]), "time t", "H(t)", "From times to heights")
+    left.segments(times, 0, times, heights, style.GUIDE, lw=1)
+    left.segments(0, heights, times, heights, style.GUIDE, lw=1)
+    t = np.linspace(0, left.xlim[1], 200)
+    left.line(t, result.law.cumulative_hazard(t), style.TRUTH, "cumulative hazard H")
+    left.points(times, heights, style.DATA, "ordered values")
+    steps = np.diff(heights, prepend=0)
+    top = 1.1 * max(steps.max(), 1 / result.rates[-1])
+    right.axes(
+        (0.4, 10.6), (0, top), "rank j", "step in H", "The steps between heights", xticks=ranks, exact="x"
+    )
+    right.bars(ranks, steps, style.GUIDE, "step")
+    right.segments(
+        ranks - 0.4, 1 / result.rates, ranks + 0.4, 1 / result.rates, style.PREDICTION, "its mean 1/γ", lw=3
+    )
+
+
+EXPLORERS = {
+    "next_failures": next_failures,
+    "estimate_or_predict": estimate_or_predict,
+    "hazard_scale": hazard_scale,
+}
