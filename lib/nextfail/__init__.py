@@ -2,6 +2,8 @@
 
 from . import datasets
 from .components import Component
+from .coverage import simulate_coverage
+from .divergence import kl_risk, pair_kl_risk
 from .extraction import records
 from .families import LocationScale, Lognormal, Normal, Weibull
 from .ladder import AccuracyWarning
@@ -32,6 +34,9 @@ __all__ = [
     "Weibull",
     "censored",
     "datasets",
+    "kl_risk",
     "life_data",
+    "pair_kl_risk",
     "records",
+    "simulate_coverage",
 ]
