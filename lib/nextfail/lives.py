@@ -104,7 +104,8 @@ def log_likelihood(life: Life, samples: Sequence[Sample]) -> Array:
         lower = sample.scheme.lower
         times, weights = sample._exposures()
         cumulative, log_hazard = life._along(sample.values, lower)
-        total = total + log_hazard.sum(axis=-1) - life._along(times, lower)[0] @ weights
+        exposed = cumulative if np.array_equal(times, sample.values) else life._along(times, lower)[0]
+        total = total + log_hazard.sum(axis=-1) - exposed @ weights
         if sample.first > 1:
             total = total + (sample.first - 1) * np.log(failed_share(cumulative[..., 0], sample.scheme.fall))
     return np.fmax(total, -np.inf)

@@ -104,9 +104,8 @@ def estimate_or_predict() -> Explorer:
             (left, result.mean, style.POSTERIOR, "Estimating the mean life", "for the mean", 1),
             (right, result.life, style.PREDICTION, "Predicting one new life", "for one life", known),
         ):
-            panel.axes(
-                (1.5, 1400), (-0.3, 10), "failures seen", "time", title, xlog=True, xticks=[2, 10, 100, 1000], exact="xy"
-            )  # fmt: skip
+            limits, ticks = ((1.5, 1400), (-0.3, 10)), [2, 10, 100, 1000]
+            panel.axes(*limits, "failures seen", "time", title, xlog=True, xticks=ticks, exact="xy")
             panel.segments(
                 result.sizes, ends[:, 0], result.sizes, ends[:, 1], colour, f"interval {label}", lw=7
             )
