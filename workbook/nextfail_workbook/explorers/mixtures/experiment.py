@@ -1,0 +1,162 @@
+"""The life test behind an explorer, and the paper's model for it: two Gompertz populations."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.controls import Control, Slider
+from nextfail_workbook.explorer import may_have_no_answer
+
+Data = nf.Sample | ArrayLike | None
+Times = NDArray[np.float64]
+
+PRIOR = {"b1": 1.5, "b2": 2.0, "d1": 1.0, "d2": 2.0}
+TRUTH = {"p": 0.52, "a1": 1.5, "a2": 3.2}
+FUTURES = 10_000
+
+
+@lru_cache(maxsize=8)
+def gompertz_model(b1: float, b2: float, d1: float, d2: float, unit: float) -> nf.Mixture:
+    """The paper's model, with its unit of time stretched to `unit`. Two digits keep up with a slider."""
+    return nf.Mixture(_component(d1, unit), _component(d2, unit), weight=_beta(b1, b2), digits=2)
+
+
+@lru_cache(maxsize=32)
+def _component(d: float, unit: float) -> nf.Component:
+    return nf.Component("gompertz", theta=1 / unit, a=stats.expon(loc=1 / unit, scale=d / unit))
+
+
+_beta = lru_cache(maxsize=32)(stats.beta)
+
+
+def known_model(p: float, a1: float, a2: float) -> nf.Mixture:
+    """The mixture with no parameter free. Its predictions are the true laws, whatever it is fitted to."""
+    return nf.Mixture(nf.Component("gompertz", a=a1), nf.Component("gompertz", a=a2), weight=p)
+
+
+class Run(NamedTuple):
+    """A fitted sample, the values that came after it, and the true law if it was simulated."""
+
+    posterior: Any
+    later: Times
+    truth: Any
+
+
+class Experiment:
+    """The user's sample, or with no data one that is simulated at the true parameters.
+
+    The paper's prior is for lives of about 1, so for a user's sample it is stretched to a `unit` of time.
+    If none is given it is guessed from the last time, and `caveat` says so.
+    """
+
+    def __init__(self, data: Data, unit: float | None = None) -> None:
+        self.sample = (
+            data if data is None or isinstance(data, nf.Sample) else nf.censored(data, np.size(data))
+        )
+        self.unit, self.caveat = unit or 1.0, ""
+        if unit is not None and not 0 < unit < np.inf:
+            raise ValueError(f"unit must be a positive time, about twice a typical life, not {unit}")
+        if self.sample is not None:
+            if not self.sample.values.any():
+                raise ValueError("these explorers need at least one failure at a positive time")
+            if unit is None:
+                usual = known_model(**TRUTH).fit(self.sample).predict(self.sample.m, new=self.sample.scheme)
+                self.unit = float(f"{self.sample.values[-1] / usual.median():.2g}")
+                self.caveat = (
+                    f" The prior's unit of time, {self.unit:g}, is only a guess: pass unit= to set it."
+                )
+        self.run: Callable[..., Run] = lru_cache(maxsize=2)(self._run)
+
+    def controls(self, main: Collection[str] = (), to_come: int = 1) -> list[Control]:
+        """Sliders for the sample, which leave `to_come` ranks unseen. All but the `main` ones are folded."""
+        controls: list[Control]
+        if self.sample is None:
+            controls = [
+                Slider("n", "units on test", 20, 3, 60),
+                Slider("m", "last rank seen", 15, 1, lambda v: v.n - to_come),
+                Slider("first", "first rank seen", 2, 1, lambda v: v.m),
+                *scheme_controls(0.0),
+                seed_control(),
+            ]
+        else:
+            sample = self.sample
+            last = max(sample.m - (0 if sample.running else to_come), sample.first)
+            # An earlier stop would have to undo the withdrawals that came after it.
+            earliest = sample.m if len(sample.withdrawn) else sample.first
+            start = last if sample.running else 3 * last // 4
+            controls = [Slider("m", "last rank seen", start, earliest, max(last, earliest))]
+        return [replace(control, main=control.name in main) for control in controls]
+
+    def belief_controls(self, main: Collection[str] = ()) -> list[Control]:
+        """Sliders for the prior and, in a simulation, for the truth."""
+        controls: list[Control] = [
+            Slider("b1", "prior weight on kind 1", PRIOR["b1"], 1, 10, 0.5, symbol="b₁", colour=style.PRIOR),
+            Slider("b2", "prior weight on kind 2", PRIOR["b2"], 1, 10, 0.5, symbol="b₂", colour=style.PRIOR),
+            Slider("d1", "prior mean of a₁ − 1", PRIOR["d1"], 0.25, 4, 0.25, symbol="d₁", colour=style.PRIOR),
+            Slider("d2", "prior mean of a₂ − 1", PRIOR["d2"], 0.25, 4, 0.25, symbol="d₂", colour=style.PRIOR),
+        ]
+        if self.sample is None:
+            controls += truth_controls()
+        return [replace(control, main=control.name in main) for control in controls]
+
+    def _run(self, m: int, b1: float, b2: float, d1: float, d2: float, **simulated: Any) -> Run:
+        model = gompertz_model(b1, b2, d1, d2, self.unit)
+        whole, first, truth = (
+            (self.sample, self.sample.first, None) if self.sample else _simulate(**simulated)
+        )
+        seen, later = (
+            whole.values[first - whole.first : m - whole.first + 1],
+            whole.values[m - whole.first + 1 :],
+        )
+        with may_have_no_answer():
+            sample = whole if (first, m) == (whole.first, whole.m) else nf.Sample(seen, whole.scheme, first)
+            return Run(model.fit(sample), later, truth)
+
+
+@lru_cache(maxsize=2)
+def _simulate(
+    n: int, first: int, m_tilde: float, k: float, seed: int, **parameters: float
+) -> tuple[nf.Sample, int, Any]:
+    scheme, truth = nf.GeneralizedOrderStatistics(n, m_tilde, k), known_model(**parameters).given()
+    return nf.Sample(truth.simulate(scheme, rng=seed), scheme), first, truth
+
+
+def scheme_controls(m_tilde: float, main: bool = False) -> list[Control]:
+    """Sliders for m̃ and k."""
+    return [
+        Slider("m_tilde", "step of the scheme", m_tilde, -1, 1, 0.05, main=main),
+        Slider("k", "rate of the last step", 1, 0.5, 5, 0.5, main=main),
+    ]
+
+
+def seed_control(main: bool = False) -> Control:
+    """A slider over seeded samples."""
+    return Slider("seed", "sample number", 1, 1, 20, main=main)
+
+
+def truth_controls() -> list[Control]:
+    """Folded sliders for the true parameters. An a below 1 is one that the prior rules out."""
+    look: dict[str, Any] = {"main": False, "colour": style.TRUTH}
+    return [
+        Slider("p", "true share of kind 1", TRUTH["p"], 0, 1, 0.02, **look),
+        Slider("a1", "true wear of kind 1", TRUTH["a1"], 0.2, 8, 0.1, **look),
+        Slider("a2", "true wear of kind 2", TRUTH["a2"], 0.2, 8, 0.1, **look),
+    ]
+
+
+def like(scheme: Any, N: int) -> nf.GeneralizedOrderStatistics:
+    """The scheme of N new values with the same m̃ and k as `scheme`."""
+    k = scheme.k if hasattr(scheme, "k") else 1
+    return nf.GeneralizedOrderStatistics(N, scheme.fall - 1, k)
+
+
+def covered(times: Times, interval: tuple[float, float]) -> str:
+    """The share of the times that lie in the interval, as a percentage."""
+    return f"{np.mean((interval[0] <= times) & (times <= interval[1])):.1%}"

@@ -1,0 +1,111 @@
+"""One-sample and two-sample intervals, and their coverage at the true parameters."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from nextfail_workbook import style
+from nextfail_workbook.controls import Slider
+from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
+from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import span
+
+from .experiment import FUTURES, Data, Experiment, covered, known_model, like
+
+
+def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
+    """Intervals for a later rank of the same sample and for a rank of a new one."""
+    experiment = Experiment(data, unit)
+    sample = experiment.sample
+
+    @lru_cache(maxsize=4)
+    def predict(posterior: Any, rank: int, new: Any, lam: float) -> SimpleNamespace:
+        with may_have_no_answer():
+            future = posterior.predict(rank, new=new)
+        lower, upper, end = future.ppf([lam / 2, 1 - lam / 2, 0.998])
+        t = future.support.lower + (end - future.support.lower) * np.linspace(0.01, 1, 60) ** 1.5
+        return SimpleNamespace(rank=rank, new=new, interval=(lower, upper), t=t, density=future.pdf(t))
+
+    def compute(r: int, N: int, s: int, lam: float, **values: Any) -> SimpleNamespace:
+        posterior, later, truth = experiment.run(**values)
+        seen = posterior.sample
+        return SimpleNamespace(
+            seen=seen,
+            came=later[r - seen.m - 1 : r - seen.m],
+            true={name: values[name] for name in ("p", "a1", "a2") if truth},
+            level=1 - lam,
+            same=predict(posterior, r, None, lam),
+            new=predict(posterior, s, like(seen.scheme, N), lam),
+        )
+
+    def summary(result: SimpleNamespace) -> str:
+        same, new = result.same, result.new
+        return (
+            f"At {result.level:.0%}, rank {same.rank} of this sample comes at {span(same.interval)}, and "
+            f"rank {new.rank} of {new.new.n} new values at {span(new.interval)}.{experiment.caveat}"
+        )
+
+    def last_rank(v: Any) -> float:
+        return v.n if sample is None else max(min(sample.scheme.n, sample.m + 100), v.m + 1)
+
+    controls = [
+        *experiment.controls(["m"]),
+        Slider("r", "rank in this sample", 18, lambda v: v.m + 1, last_rank),
+        Slider("N", "size of a new sample", 10, 1, 30),
+        Slider("s", "rank in the new sample", 2, 1, lambda v: v.N),
+        level_control(),
+        *experiment.belief_controls(),
+    ]
+    button = Simulation(f"Draw {FUTURES:,} futures at the truth", _futures, _draw_futures, _describe_futures)
+    return Explorer(
+        "When will a given failure come, in this test and in a new one?",
+        controls,
+        compute,
+        _draw,
+        summary,
+        panels=2,
+        alt="Predictive densities with shaded intervals, for a rank of the same sample and of a new one.",
+        simulation=None if sample else button,
+    )
+
+
+def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
+    same, new, seen = result.same, result.new, result.seen.values
+    titles = f"One sample: rank {same.rank} of this test", f"Two samples: rank {new.rank} of {new.new.n} new"
+    for panel, future, title in zip((left, right), (same, new), titles, strict=True):
+        t, density = future.t, future.density
+        end = max(t[-1], seen.max()) if panel is left else t[-1]
+        panel.axes((0, end), (0, 1.05 * density.max()), "age", "density", title)
+        lower, upper = future.interval
+        inside = np.r_[lower, t[(lower < t) & (t < upper)], upper]
+        panel.fill(inside, 0, np.interp(inside, t, density), style.PREDICTION, "interval")
+        panel.line(t, density, style.PREDICTION, "predictive density")
+    left.points(seen[:: len(seen) // 500 + 1], 0, style.DATA, "observed", marker="|", ms=12, mew=1.5)
+    if len(result.came):
+        left.points(result.came.clip(max=left.xlim[1]), 0, style.TRUTH, "what came", marker="D", ms=9)
+
+
+def _futures(
+    result: SimpleNamespace, rng: np.random.Generator, progress: Callable[[float], None]
+) -> list[Any]:
+    truth, outcomes = known_model(**result.true).fit(result.seen), []
+    for future in (result.same, result.new):
+        outcomes.append((truth.predict(future.rank, new=future.new).rvs(FUTURES, rng=rng), future.interval))
+        progress(len(outcomes) / 2)
+    return outcomes
+
+
+def _draw_futures(outcomes: list[Any], *panels: Panel) -> None:
+    for (times, _), panel in zip(outcomes, panels, strict=True):
+        heights, edges = np.histogram(times, 30, density=True)
+        x, y = np.repeat(edges, 2), np.r_[0, np.repeat(heights, 2), 0]
+        panel.line(x, y, style.TRUTH, "futures at the truth", lw=1.5)
+
+
+def _describe_futures(outcomes: list[Any]) -> str:
+    same, new = (covered(*outcome) for outcome in outcomes)
+    return f"Of {FUTURES:,} futures at the true parameters, they hold {same} and {new}."

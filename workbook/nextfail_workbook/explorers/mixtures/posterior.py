@@ -1,0 +1,104 @@
+"""The posterior of (p, a₁, a₂): what a sample can tell, and what it cannot."""
+
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from nextfail_workbook import style
+from nextfail_workbook.controls import Control, Slider, Steps
+from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import counted
+
+from .experiment import Data, Experiment, scheme_controls, seed_control
+
+_DOTS, _CURVES = 300, 15
+_SHARES = np.linspace(0, 1, 101)
+
+
+def mixture_posterior(data: Data = None, unit: float | None = None) -> Explorer:
+    """Prior and posterior of the paper's three parameters, and of the law of one life."""
+    experiment = Experiment(data, unit)
+
+    def compute(**values: Any) -> SimpleNamespace:
+        if "seen" in values:
+            values["m"] = max(round(values.pop("seen") * values["n"]), values["first"])
+        posterior, _, truth = experiment.run(**values)
+        return SimpleNamespace(
+            posterior=posterior,
+            draws=posterior.draw(_DOTS, rng=0),
+            truth=truth,
+            true={name: values.get(name) for name in ("p", "a1", "a2")},
+            unit=experiment.unit,
+        )
+
+    def summary(result: SimpleNamespace) -> str:
+        posterior, ends = result.posterior, [0.05, 0.95]
+        before, after = posterior.model.weight.ppf(ends), posterior.quantile("p", ends)
+        return (
+            f"With 90% probability p lay between {before[0]:.2f} and {before[1]:.2f}; after "
+            f"{counted(len(posterior.sample.values), 'observed value')} it lies between {after[0]:.2f} and "
+            f"{after[1]:.2f}.{experiment.caveat}"
+        )
+
+    simulated: list[Control] = [
+        Steps("n", "units on test", 20, [5, 10, 20, 30, 50, 100, 200]),
+        Slider("seen", "share of ranks seen", 0.75, 0.25, 1, 0.05),
+        seed_control(main=True),
+        Slider("first", "first rank seen", 2, 1, 5, main=False),
+        *scheme_controls(0.0),
+    ]
+    sampling = simulated if experiment.sample is None else experiment.controls(["m"], to_come=0)
+    return Explorer(
+        "What can a sample tell about the two kinds?",
+        [*sampling, *experiment.belief_controls(["a2", "d2"])],
+        compute,
+        _draw,
+        summary,
+        panels=3,
+        alt="Prior and posterior of the share p, of the two wear parameters, and of the cumulative hazard.",
+    )
+
+
+@lru_cache(maxsize=4)
+def _prior(model: Any) -> tuple[Any, dict[str, Any], list[Any]]:
+    draws = model.draw(_DOTS, rng=0)
+    return model.weight.pdf(_SHARES), draws, _lives(model, draws)
+
+
+def _lives(model: Any, draws: dict[str, Any]) -> list[Any]:
+    return [model.given(**{name: x[row] for name, x in draws.items()}) for row in range(_CURVES)]
+
+
+def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> None:
+    posterior, unit, true = result.posterior, result.unit, result.true
+    prior_density, prior_draws, prior_lives = _prior(posterior.model)
+
+    p, density = posterior.marginal("p")
+    tallest = max(density[(p > 0.01) & (p < 0.99)].max(), prior_density.max(), 2.5)
+    share.axes((0, 1), (0, tallest), "p", "density", "Share of kind 1")
+    share.line(_SHARES, prior_density, style.PRIOR, "prior")
+    share.fill(p, 0, density, style.POSTERIOR)
+    share.line(p, density, style.POSTERIOR, "posterior")
+
+    wear.axes((0, 10), (0, 10), "a₁", "a₂", "Wear of each kind")
+    for draws, colour in ((prior_draws, style.GUIDE), (result.draws, style.POSTERIOR)):
+        wear.points(unit * draws["a1"], unit * draws["a2"], colour, ms=3.5, mew=0)
+
+    law.axes((0, 1.5 * unit), (0, 5), "age", "cumulative hazard", "The law of a life", exact="x")
+    t = np.linspace(*law.xlim, 40)
+    for lives, colour in (
+        (prior_lives, style.GUIDE),
+        (_lives(posterior.model, result.draws), style.POSTERIOR),
+    ):
+        curves = np.array([np.r_[life.cumulative_hazard(t).clip(max=50), np.nan] for life in lives])
+        law.line(np.tile(np.r_[t, np.nan], _CURVES), curves.ravel(), colour, lw=1.1)
+    seen = posterior.sample.values
+    law.points(seen[:: len(seen) // 500 + 1], 0, style.DATA, "observed", marker="|", ms=10)
+
+    if result.truth:
+        share.vline(true["p"], style.TRUTH, "truth", lw=2.2)
+        wear.points(true["a1"], true["a2"], style.TRUTH, marker="P", ms=13, mec="white")
+        law.line(t, result.truth.cumulative_hazard(t).clip(max=50), style.TRUTH)
