@@ -147,23 +147,19 @@ class Canvas:
             x = transform.transform((place, panel.ylim[0]))[0]
             path += [(x, box.y0), (x, box.y0 - tick), (nan, nan)]
             self._put(lettering(name, _SMALL, dpi, "center"), x, box.y0 - 1.2 * tick, "center", "top")
+        widest = 0.3 * dpi  # room for "0.5", so that the label seldom moves
         for place, name in _ticks(panel.y, 6):
             y = transform.transform((panel.xlim[0], place))[1]
             path += [(box.x0, y), (box.x0 - tick, y), (nan, nan)]
-            self._put(lettering(name, _SMALL, dpi, "right"), box.x0 - tick, y, "right", "center")
+            ink = lettering(name, _SMALL, dpi, "right")
+            widest = max(widest, ink.shape[1])
+            self._put(ink, box.x0 - tick, y, "right", "center")
         self._draw(Line2D(*np.transpose(path), color="#555555", lw=0.9, snap=True))
         x, y = box.get_points().mean(axis=0)
         ink = fitted(panel.x.label, style.FONT_SIZE, dpi, box.width + 0.4 * dpi)
         self._put(ink, x, box.y0 - 0.3 * dpi, "center", "top")
         ink = np.rot90(fitted(panel.y.label, style.FONT_SIZE, dpi, box.height + 0.7 * dpi))
-        edge = self._edges[self._edges * dpi < box.x0][-1] * dpi
-        self._put(
-            ink,
-            max(edge, box.x0 - _LEFT * dpi) + 0.03 * dpi if panel.equal else edge + 0.03 * dpi,
-            y,
-            "left",
-            "center",
-        )
+        self._put(ink, box.x0 - 1.5 * tick - widest, y, "right", "center")
 
     def _legend(self, legend: dict[str, Key]) -> None:
         dpi, page = self._dpi, self._figure.bbox.width
