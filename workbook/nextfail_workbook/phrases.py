@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 def number(value: float) -> str:
     """Three significant digits, with no exponent for everyday sizes."""
-    return f"{value:,.0f}" if 99.95 <= abs(value) < 1e7 else f"{value:#.3g}"
+    return f"{value:,.0f}" if value == 0 or 99.95 <= abs(value) < 1e7 else f"{value:#.3g}"
 
 
 def span(interval: Iterable[float]) -> str:

@@ -40,19 +40,26 @@ def record_accuracy(series: ArrayLike | None = None, rate: float | None = None) 
             with may_have_no_answer():
                 return errors(fit(alpha, beta, kept), r, N, lam)
 
-        totals = {order: len(data.records(order).values) for order in (*_ORDERS_COMPARED, k) if order <= size}
+        totals = {order: data.records(order).m for order in (*_ORDERS_COMPARED, k) if order <= size}
         counts = np.union1d(spread_over(totals[k], 8), [m]).tolist()
         return SimpleNamespace(
-            k=k, m=m, r=r, N=N, level=1 - lam, chosen=at((k, m)), full=at(None), totals=totals, counts=counts,
-            path=np.array([at((k, count)) for count in counts]), ends=np.array([at(end) for end in totals.items()]),
-        )  # fmt: skip
+            question=f"For life {r} of {N}, with {counted(m, f'lower {k}-record')}",
+            m=m,
+            level=1 - lam,
+            chosen=at((k, m)),
+            full=at(None),
+            counts=counts,
+            path=np.array([at((k, count)) for count in counts]),
+            totals=totals,
+            ends=np.array([at(end) for end in totals.items()]),
+        )
 
     def summary(result: SimpleNamespace) -> str:
         (mspe, width), (full_mspe, full_width) = result.chosen, result.full
         return (
-            f"For life {result.r} of {result.N}, with {counted(result.m, f'lower {result.k}-record')} the MSPE "
-            f"is {number(mspe)} and the {result.level:.0%} interval is {number(width)} wide; the full series "
-            f"of {size:,} gives {number(full_mspe)} and {number(full_width)}.{data.caveat}"
+            f"{result.question} the MSPE is {number(mspe)} and the {result.level:.0%} interval is "
+            f"{number(width)} wide; the full series of {size:,} gives {number(full_mspe)} and "
+            f"{number(full_width)}.{data.caveat}"
         )
 
     controls = [
@@ -61,14 +68,15 @@ def record_accuracy(series: ArrayLike | None = None, rate: float | None = None) 
         level_control(),
         *prior_controls(0, 0),
     ]
-    alt = "The MSPE and the interval's width against the number of records, with a level line for the full series."
+    alt = "The MSPE and the interval's width against the number of records, and for the full series."
     return Explorer(
         "What is lost by keeping only the records?", controls, compute, _draw, summary, panels=2, alt=alt
     )
 
 
 def _draw(result: SimpleNamespace, *panels: Panel) -> None:
-    most = max(result.totals.values())
+    totals = list(result.totals.values())
+    most = max(totals)
     titles = ("Mean squared prediction error", f"Width of the {result.level:.0%} interval")
     for column, (panel, title) in enumerate(zip(panels, titles, strict=True)):
         path, ends, full = result.path[:, column], result.ends[:, column], result.full[column]
@@ -76,13 +84,12 @@ def _draw(result: SimpleNamespace, *panels: Panel) -> None:
         limits = (0.5, 1.05 * most + 0.5), (0, top)
         panel.axes(*limits, "records used, m", "", title, xticks=count_ticks(most), exact="x")
         panel.hline(full, style.ALTERNATIVE, "full series", ls="--", lw=2.2)
-        panel.line(result.counts, path, style.PREDICTION, "the first m, for this k", marker=".")
-        panel.points(
-            list(result.totals.values()), ends, style.SECOND, "all records, for each k", marker="s", ms=8
-        )
+        panel.line(result.counts, path, style.PREDICTION, "first m, this k", marker=".")
+        panel.points(totals, ends, style.SECOND, "all records, each k", marker="s", ms=8)
         panel.points(result.m, result.chosen[column], style.PREDICTION, "chosen", mfc="none", mew=2, ms=16)
         for count in set(result.totals.values()):
-            alike = [place for place, total in enumerate(result.totals.values()) if total == count]
-            alike.sort(key=lambda place: -ends[place])
-            names = ",".join(str(list(result.totals)[place]) for place in alike)
-            panel.text(count, ends[alike].max() + 0.05 * panel.ylim[1], f"k={names}", size=10)
+            orders = ",".join(str(k) for k, total in result.totals.items() if total == count)
+            height = max(
+                ends[np.equal(totals, count)].max(), np.interp(count - 0.3, result.counts, path, right=0)
+            )
+            panel.text(count, height + 0.05 * panel.ylim[1], f"k={orders}", size=10)

@@ -1,12 +1,10 @@
 """A series with its k-records marked, as the observations arrive."""
 
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, Toggle
 from nextfail_workbook.explorer import Explorer, NoAnswer
@@ -24,29 +22,25 @@ def record_arrivals(series: ArrayLike | None = None) -> Explorer:
     """Which observations of a series set a record? The default series is the steel data."""
     data = Series(series)
     size = data.values.size
-    shown = np.unique(
-        np.r_[spread_over(min(size, _LONG), _LONG), np.geomspace(1, size, _MOST_POINTS).round()]
+    long = size > _LONG
+    shown = (
+        np.unique(np.geomspace(1, size, _MOST_POINTS).round()).astype(int) if long else np.arange(1, size + 1)
     )
-    shown = shown.astype(int)
-    extracted: dict[tuple[int, bool], Any] = {}
 
     def compute(n: int, k: int, lower: bool) -> SimpleNamespace:
         if n < k:
-            raise NoAnswer(f"the first {k}-record needs {k} observations, and only {n} came so far")
-        if (k, lower) not in extracted:
-            sample = nf.records(data.values, k, lower)
-            extracted[k, lower] = np.asarray(sample.values), np.asarray(sample.positions)
-        values, positions = extracted[k, lower]
+            raise NoAnswer(f"the first {k}-record needs {k} observations: raise n, or lower k")
+        values, positions = data.records(k, lower).values, np.asarray(data.records(k, lower).positions)
         m = np.searchsorted(positions, n, side="right")
         kind = f"{'lower' if lower else 'upper'} {k}-record"
         return SimpleNamespace(n=n, kind=kind, values=values[:m], positions=positions[:m])
 
     def draw(result: SimpleNamespace, panel: Panel) -> None:
-        long, ends = size > _LONG, (data.values.min(), data.values.max())
+        ends = data.values.min(), data.values.max()
         panel.axes(
-            (0.9, 1.1 * size) if long else (0.5, size + 0.5),
+            (0.9, 1.2 * size) if long else (0.5, size + 0.5),
             (ends[0] / 1.25, ends[1] * 1.25),
-            "observation, in order of arrival" + (" (a selection)" if shown.size < size else ""),
+            "observation, in order of arrival" + (" (a selection)" if long else ""),
             "life (log scale)",
             f"{counted(result.values.size, result.kind)} in {counted(result.n, 'observation')}",
             xlog=long,

@@ -3,14 +3,14 @@
 from types import SimpleNamespace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
 from nextfail_workbook.explorers.common import level_control, prior_controls
 from nextfail_workbook.panel import Panel, round_up
-from nextfail_workbook.phrases import number, span
+from nextfail_workbook.phrases import counted, number, span
 
 from .series import Series, rank_controls
 
@@ -26,21 +26,24 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
         pieces = np.array(future.hpd(1 - lam))
         # A set of one piece is also the shortest interval.
         shortest = pieces[0] if len(pieces) == 1 else future.shortest(1 - lam)
-        end = round_up(far)
-        t = np.union1d(end * np.linspace(0.001, 1, 150) ** 1.5, pieces[pieces > 0])
-        decades = np.log10(end) - np.log10(pieces[0, 1])
-        depth = next((depth for depth in (6, 12, 24, 48, 96, 192) if depth > decades + 1), 300)
-        start = max(10.0 ** (np.ceil(np.log10(end)) - depth), 1e-300)
-        t = np.union1d(t, np.geomspace(start, end / 100, 40))
+        t = _grid(round_up(far), pieces)
         density = future.pdf(t)
         return SimpleNamespace(
-            r=r, N=N, level=1 - lam, t=t, density=density, threshold=density[t == pieces[-1, 1]][0],
-            equal=(lower, upper), shortest=shortest, pieces=pieces, mean=future.mean(), median=median,
-        )  # fmt: skip
+            title=f"Life {r} of {N}",
+            level=1 - lam,
+            t=t,
+            density=density,
+            threshold=np.interp(pieces[-1, 1], t, density),
+            equal=(lower, upper),
+            shortest=shortest,
+            pieces=pieces,
+            mean=future.mean(),
+            median=median,
+        )
 
     def summary(result: SimpleNamespace) -> str:
         return (
-            f"For life {result.r} of {result.N} at {result.level:.0%}: equi-tailed {span(result.equal)}, "
+            f"{result.title} at {result.level:.0%}: equi-tailed {span(result.equal)}, "
             f"shortest {span(result.shortest)}, HPD {' and '.join(map(span, result.pieces))}; "
             f"mean {number(result.mean)}, median {number(result.median)}.{data.caveat}"
         )
@@ -48,7 +51,7 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
     controls = [
         *rank_controls(4, 10),
         level_control(main=True),
-        *data.record_controls(1),
+        *data.record_controls(1, main=False),
         *prior_controls(0.5, 0.5),
     ]
     return Explorer(
@@ -64,17 +67,30 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
     )
 
 
+def _grid(end: float, pieces: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Times up to `end`, which reach down a round number of decades to show the first piece."""
+    decades = np.log10(end) - np.log10(pieces[0, 1])
+    depth = next((depth for depth in (6, 12, 24, 48, 96, 192) if depth > decades + 1), 300)
+    start = max(10.0 ** (np.ceil(np.log10(end)) - depth), 1e-300)
+    near_zero, rest = np.geomspace(start, end / 100, 40), end * np.linspace(0.001, 1, 150) ** 1.5
+    return np.unique(np.r_[near_zero, rest, pieces[pieces > 0]])
+
+
 def _draw(result: SimpleNamespace, whole: Panel, near_zero: Panel) -> None:
+    _draw_sets(result, whole)
+    _draw_log_scales(result, near_zero)
+
+
+def _draw_sets(result: SimpleNamespace, panel: Panel) -> None:
     t, density = result.t, result.density
     top = round_up(1.1 * density[t >= t[-1] / 100].max())
-    title = f"Life {result.r} of {result.N}"
-    whole.axes((0, t[-1]), (-0.36 * top, top), "life", "density", title, yticks=[], exact="xy")
-    whole.hline(0, lw=1)
+    panel.axes((0, t[-1]), (-0.36 * top, top), "life", "density", result.title, yticks=[], exact="xy")
+    panel.hline(0, lw=1)
     curve = np.minimum(density, 2 * top)
     for piece in result.pieces:
         inside = (t >= piece[0]) & (t <= piece[1])
-        whole.fill(t[inside], 0, curve[inside], style.PREDICTION)
-    whole.line(t, curve, style.PREDICTION)
+        panel.fill(t[inside], 0, curve[inside], style.PREDICTION)
+    panel.line(t, curve, style.PREDICTION)
     for row, (name, pieces, colour) in enumerate(
         [
             ("equi-tailed", np.array([result.equal]), style.ALTERNATIVE),
@@ -83,20 +99,25 @@ def _draw(result: SimpleNamespace, whole: Panel, near_zero: Panel) -> None:
         ]
     ):
         y = -top * (0.08 + 0.105 * row)
-        whole.segments(pieces[:, 0], y, pieces[:, 1], y, colour, name, lw=7)
-        whole.points(pieces.ravel(), y, colour, marker="|", ms=12, mew=2)  # shows even the thinnest piece
-        whole.text(t[-1], y, f"width {number(np.diff(pieces).sum())}", ha="right", va="center")
+        panel.segments(pieces[:, 0], y, pieces[:, 1], y, colour, name, lw=7)
+        panel.points(pieces.ravel(), y, colour, marker="|", ms=12, mew=2)  # shows even the thinnest piece
+        panel.text(t[-1], y, f"width {number(np.diff(pieces).sum())}", ha="right", va="center")
     for name, look in (("mean", "--"), ("median", ":")):
         point = getattr(result, name)
-        whole.segments(point, 0, point, np.interp(point, t, curve), style.DATA, name, ls=look, lw=1.6)
+        panel.segments(point, 0, point, np.interp(point, t, curve), style.DATA, name, ls=look, lw=1.6)
 
-    heights = result.threshold * np.array([1e-3, 1e3])
-    count = len(result.pieces)
-    title = f"Log scales: {count} piece{'s' * (count > 1)}"
-    near_zero.axes(t[[0, -1]], heights, "life", "", title, xlog=True, ylog=True, yticks=[], exact="xy")
-    curve = np.clip(density, heights[0] / 10, heights[1] * 10)
+
+def _draw_log_scales(result: SimpleNamespace, panel: Panel) -> None:
+    t, heights = result.t, result.threshold * np.array([1e-3, 1e3])
+    title = f"Log scales: {counted(len(result.pieces), 'piece')}"
+    decades = np.ceil(np.log10(t[-1]) - np.log10(t[0]) - 1e-9)
+    ticks = (t[0] * 10 ** np.round(decades * np.array([1, 3, 5]) / 6)).tolist()
+    panel.axes(
+        t[[0, -1]], heights, "life", "", title, xlog=True, ylog=True, xticks=ticks, yticks=[], exact="xy"
+    )
+    curve = np.clip(result.density, heights[0] / 10, heights[1] * 10)
     for piece in result.pieces:
         inside = (t >= piece[0]) & (t <= piece[1])
-        near_zero.fill(t[inside], heights[0], curve[inside], style.PREDICTION)
-    near_zero.hline(result.threshold, style.PRIOR, "HPD threshold")
-    near_zero.line(t, curve, style.PREDICTION)
+        panel.fill(t[inside], heights[0], curve[inside], style.PREDICTION)
+    panel.hline(result.threshold, style.PRIOR, "HPD threshold")
+    panel.line(t, curve, style.PREDICTION)

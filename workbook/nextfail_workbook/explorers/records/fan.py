@@ -48,7 +48,7 @@ def record_fan(series: ArrayLike | None = None, rate: float | None = None) -> Ex
     controls = [
         *data.record_controls(2),
         Slider("N", "new lives", 10, 1, 30),
-        level_control(main=True),
+        level_control(),
         *prior_controls(0, 0),
     ]
     return Explorer(
@@ -57,7 +57,7 @@ def record_fan(series: ArrayLike | None = None, rate: float | None = None) -> Ex
         compute,
         _draw,
         summary,
-        alt="One upright prediction interval for each rank of a new sample, rising and widening with the rank.",
+        alt="One prediction interval for each rank of a new sample; they rise and widen with the rank.",
         simulation=Simulation("Test a batch at the estimated θ", _new_batch, _draw_batch, _describe_batch),
     )
 
@@ -74,7 +74,7 @@ def _draw(result: SimpleNamespace, panel: Panel) -> None:
 def _new_batch(
     result: SimpleNamespace, rng: np.random.Generator, progress: Callable[[float], None]
 ) -> SimpleNamespace:
-    lives = result.posterior.estimate().simulate(nf.OrderStatistics(result.ranks.size), rng=rng)
+    lives = result.posterior.estimate().simulate(result.ranks.size, rng=rng)
     return SimpleNamespace(
         ranks=result.ranks, lives=lives, inside=(result.lower <= lives) & (lives <= result.upper)
     )

@@ -25,7 +25,7 @@ def record_priors(series: ArrayLike | None = None, rate: float | None = None) ->
     def compute(
         k: int, m: int, weight: float, alpha: float, beta: float, alpha2: float, beta2: float
     ) -> SimpleNamespace:
-        counts = np.union1d(spread_over(len(data.records(k).values), 20), [m])
+        counts = np.union1d(spread_over(data.records(k).m, 20), [m])
         with may_have_no_answer():
             parts = [nf.GammaPrior(alpha, beta), nf.GammaPrior(alpha2, beta2)]
             prior = nf.PriorMixture(parts, weights=[weight, 1 - weight])
@@ -34,15 +34,21 @@ def record_priors(series: ArrayLike | None = None, rate: float | None = None) ->
         estimate = posterior.theta.mean()
         theta = round_up(2.2 * max(*means, estimate)) * np.linspace(0.002, 1, 300)
         return SimpleNamespace(
-            source=counted(m, f"lower {k}-record"), available=counts[-1], means=means, estimate=estimate,
-            theta=theta, before=nf.Exponential(prior).fit(_NO_DATA).theta.pdf(theta), after=posterior.theta.pdf(theta), counts=[0, *posteriors],
+            source=counted(m, f"lower {k}-record"),
+            available=counts[-1],
+            means=means,
+            estimate=estimate,
+            theta=theta,
+            before=nf.Exponential(prior).fit(_NO_DATA).theta.pdf(theta),
+            after=posterior.theta.pdf(theta),
+            counts=[0, *posteriors],
             weights=np.array([weight, *(each.weights[0] for each in posteriors.values())]),
-        )  # fmt: skip
+        )
 
     def summary(result: SimpleNamespace) -> str:
         return (
             f"With {result.source} the weight of prior A goes from {result.weights[0]:.2f} to "
-            f"{result.weights[-1]:.3f}, and the Bayes estimate of θ is {number(result.estimate)}.{data.caveat}"
+            f"{result.weights[-1]:.2f}. The Bayes estimate of θ is {number(result.estimate)}.{data.caveat}"
         )
 
     controls = [
@@ -70,16 +76,8 @@ def _draw(result: SimpleNamespace, belief: Panel, weights: Panel) -> None:
     belief.note(f"mean of A: {number(result.means[0])}\nmean of B: {number(result.means[1])}")
 
     ticks = count_ticks(result.available, first=0)
-    limits = (-0.03 * result.available, 1.03 * result.available), (0, 1)
+    limits = (-0.03 * result.available, 1.03 * result.available), (-0.05, 1.05)
     weights.axes(*limits, "records used, m", "weight", "Weights, record by record", xticks=ticks, exact="xy")
     weights.line(result.counts, result.weights, style.POSTERIOR, "weight of A", marker="o", ms=8)
-    weights.line(
-        result.counts,
-        1 - result.weights,
-        style.POSTERIOR,
-        "weight of B",
-        marker="s",
-        ms=8,
-        mfc="white",
-        ls="--",
-    )
+    hollow = {"marker": "s", "ms": 8, "mfc": "white", "ls": "--"}
+    weights.line(result.counts, 1 - result.weights, style.POSTERIOR, "weight of B", **hollow)

@@ -1,6 +1,6 @@
 """The series behind an explorer, and the controls that the five have in common."""
 
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,12 +25,13 @@ class Series:
             values, rate = nf.datasets.steel_fatigue(), STEEL_RATE if rate is None else rate
         nf.records(values)  # refuses a bad series in the library's words
         self.values = np.array(values, dtype=float)
-        self.rate, self.caveat = rate, ""
+        self.caveat = ""
         if rate is None:
             spread = self.values.std() if np.ptp(self.values) else self.values[0]
-            self.rate = float(f"{1 / spread:.2g}")
-            self.caveat = f" The rate {self.rate:g} is only a guess from the spread: pass rate= to set it."
-        self.records = cache(lambda k: nf.records(self.values, k, lower=True))
+            rate = float(f"{1 / spread:.2g}")
+            self.caveat = f" The rate {rate:g} is only a guess from the spread: pass rate= to set it."
+        self.rate: float = rate
+        self.records = lru_cache(2 * LARGEST_K)(lambda k, lower=True: nf.records(self.values, k, lower))
 
     def fit(self, prior: Any, k: int, m: int) -> Any:
         """The posterior from the first m lower k-records."""
@@ -39,16 +40,13 @@ class Series:
     def model(self, prior: Any) -> Any:
         return nf.GeneralizedExponential(prior, rate=self.rate)
 
-    def order_control(self, k: int) -> Control:
-        return Slider("k", "order of the records", k, 1, min(LARGEST_K, self.values.size))
+    def order_control(self, k: int, main: bool = True) -> Control:
+        return Slider("k", "order of the records", k, 1, min(LARGEST_K, self.values.size), main=main)
 
-    def record_controls(self, k: int) -> list[Control]:
+    def record_controls(self, k: int, main: bool = True) -> list[Control]:
         """Sliders for k and m, starting with every record."""
-
-        def count(chosen: Any) -> int:
-            return len(self.records(chosen.k).values)
-
-        return [self.order_control(k), Slider("m", "records used", self.values.size, 1, count)]
+        m = Slider("m", "records used", self.values.size, 1, lambda v: self.records(v.k).m, main=main)
+        return [self.order_control(k, main), m]
 
 
 def rank_controls(r: int, N: int, main: bool = True) -> list[Control]:
