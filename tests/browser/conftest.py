@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -115,7 +116,8 @@ class LiveNotebook:
             for output in cell.get("outputs", ())
             if output["output_type"] == "error" or output.get("name") == "stderr"
         ]
-        return found + self.page.get_by_text("Error displaying widget").all_text_contents()
+        broken = self.page.get_by_text(re.compile("Error displaying widget|Click to show javascript error"))
+        return found + broken.all_text_contents()
 
     def shut_down(self):
         self.page.evaluate(f"async () => {{ await {NOTEBOOK}?.sessionContext?.shutdown() }}")

@@ -42,6 +42,7 @@ def test_a_chapter_shows_runs_answers_a_slider_and_reopens(open_notebook, name):
     assert notebook.errors() == []
 
     notebook.run_all()
+    expect(page.locator(".jp-CodeCell:visible", has_text="# Solution")).to_have_count(0)
     explorer = page.locator(".jp-OutputArea-output:has(.widget-image):has(.noUi-handle)").first
     picture, summary = explorer.locator("img.widget-image"), explorer.get_by_role("status").first
     explorer.scroll_into_view_if_needed()

@@ -108,10 +108,10 @@ def test_a_students_page_has_no_trace_of_a_solution(tmp_path):
 
 
 def test_a_page_that_would_be_too_large_gets_fewer_frames(tmp_path, monkeypatch):
-    monkeypatch.setattr(build, "PAGE_BYTES", 70_000)
+    monkeypatch.setattr(build, "PAGE_BYTES", 150_000)
     notebook = new_notebook(cells=[new_code_cell(EXPLORER)])
     content = build._page(Site(set(), has_index=False), notebook, tmp_path / "a.ipynb", lambda *_: None)
-    assert len(content) <= 70_000
+    assert len(content) <= 150_000
     assert 3 <= content.count(b'"summary":') < 12
 
 

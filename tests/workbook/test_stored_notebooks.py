@@ -4,14 +4,17 @@ import os
 import re
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from jupyter_core.paths import jupyter_config_path
+from jupyter_server.extension.config import ExtensionConfigManager
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from nextfail_workbook import refresh
-from nextfail_workbook.chapters import chapter_paths, is_solution, notebook_bytes, read_notebook
+from nextfail_workbook import refresh, saving
+from nextfail_workbook.chapters import WIDGET_VIEW, chapter_paths, is_solution, notebook_bytes, read_notebook
 from nextfail_workbook.site.page import Site
 
 ROOT = Path(__file__).parents[2]
@@ -55,10 +58,14 @@ def test_outputs_are_clean_and_figures_described(path):
 
 @every_chapter
 def test_solutions_are_tagged_and_folded(path):
-    for cell in read_notebook(path).cells:
-        if cell.cell_type == "markdown":
-            assert is_solution(cell) == bool(re.search("<summary>(Solution|Discussion)", cell.source))
-        elif is_solution(cell):
+    cells = read_notebook(path).cells
+    for before, cell in pairwise(cells):
+        assert is_solution(cell) or not re.search("^# Solution|<summary>Discussion", cell.source)
+        if is_solution(cell) and not is_solution(before):
+            assert cell.metadata.get("jp-MarkdownHeadingCollapsed"), (
+                "refresh; a heading must follow a solution"
+            )
+        if is_solution(cell) and cell.cell_type == "code":
             assert cell.metadata.jupyter.source_hidden
 
 
@@ -80,6 +87,28 @@ def test_a_second_refresh_changes_nothing(tmp_path):
     assert file.read_bytes() == first
     assert code_cells(file)[0].outputs[0].data == {"text/plain": "IntSlider(value=7)"}
     assert len({cell.id for cell in code_cells(file)}) == 3
+
+
+def test_a_solution_gets_one_collapsed_heading_unless_that_would_hide_the_lesson():
+    first, second = (new_code_cell(source, metadata={"tags": ["solution"]}) for source in "ab")
+    notebook = new_notebook(cells=[first, new_markdown_cell("## Next"), second, new_markdown_cell("More")])
+    refresh.tidy(notebook)
+    refresh.tidy(notebook)
+    assert [cell.source for cell in notebook.cells] == ["#### Solution", "a", "## Next", "b", "More"]
+
+
+@pytest.mark.parametrize(("source", "kept"), [("import nextfail_workbook", False), ("import other", True)])
+def test_saving_drops_live_widgets_only_from_notebooks_that_use_the_workbook(source, kept):
+    data = {WIDGET_VIEW: {}, "image/png": "picture"}
+    content = {"cells": [{"source": source, "outputs": [{"data": data}]}], "metadata": {"widgets": {}}}
+    saving.pre_save_hook({"type": "notebook", "content": content})
+    assert (WIDGET_VIEW in data, "widgets" in content["metadata"]) == (kept, kept)
+    assert data["image/png"] == "picture"
+
+
+def test_a_plain_jupyter_server_saves_that_way_too():
+    enabled = ExtensionConfigManager(read_config_path=jupyter_config_path()).get_jpserver_extensions()
+    assert enabled[saving.__name__]
 
 
 def test_a_failed_refresh_leaves_the_file_alone(tmp_path, capsys):

@@ -8,6 +8,7 @@ import nbformat
 from nbformat import NotebookNode
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+SOLUTION_HEADING = "#### Solution"
 
 
 def chapter_folder() -> Path:

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 from .chapters import (
     chapter_folder,
@@ -57,6 +58,12 @@ def _holds_solutions(path: Path) -> bool:
         return False
 
 
+def _without_announcements(_handler: Any, page: dict[str, Any]) -> dict[str, Any]:
+    """No pop-up about Jupyter's news in front of a class."""
+    disabled = [*page.get("disabledExtensions", ()), "@jupyterlab/apputils-extension:announcements"]
+    return {**page, "disabledExtensions": disabled}
+
+
 def open_lab(folder: Path, options: list[str]) -> None:
     """Serve a folder in JupyterLab until it is shut down. The options override our settings."""
     from jupyterlab.labapp import LabApp  # takes a second, which --copy-only need not wait
@@ -66,7 +73,7 @@ def open_lab(folder: Path, options: list[str]) -> None:
     config.ServerApp.ip = "127.0.0.1"
     # In a container root is often the only user.
     config.ServerApp.allow_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    config.LabApp.news_url = None  # no pop-up in front of a class
+    config.ServerApp.tornado_settings = {"page_config_hook": _without_announcements}
     config.LabApp.default_url = f"/lab/tree/{chapter_paths()[0].name}"
     if not any(option.startswith(("--notebook-dir", "--ServerApp.root_dir")) for option in options):
         options = [f"--ServerApp.root_dir={folder.resolve()}", *options]

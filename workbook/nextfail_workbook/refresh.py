@@ -2,13 +2,23 @@
 
 import argparse
 import hashlib
+import re
 import sys
 from collections import Counter
+from itertools import groupby
 from pathlib import Path
 
 from nbformat import NotebookNode, from_dict
+from nbformat.v4 import new_markdown_cell
 
-from .chapters import chapter_paths, drop_widget_views, is_solution, notebook_bytes, read_notebook
+from .chapters import (
+    SOLUTION_HEADING,
+    chapter_paths,
+    drop_widget_views,
+    is_solution,
+    notebook_bytes,
+    read_notebook,
+)
 from .execute import execute
 
 # No version numbers, so that a refresh under another Python changes nothing.
@@ -31,15 +41,32 @@ def tidy(notebook: NotebookNode) -> None:
     drop_widget_views(notebook)
     notebook.metadata = from_dict(_METADATA)
     notebook.nbformat_minor = 5
+    notebook.cells = _folded(notebook.cells)
     seen: Counter[str] = Counter()
     for cell in notebook.cells:
         seen[cell.source] += 1
         cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
         for key in ("execution", "trusted", "scrolled"):
             cell.metadata.pop(key, None)
-        if cell.cell_type == "code" and is_solution(cell):
-            # JupyterLab reads the folding of outputs from both keys, and expects them to agree.
-            cell.metadata.update(collapsed=True, jupyter={"source_hidden": True, "outputs_hidden": True})
+
+
+def _folded(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """Put each solution under a collapsed heading, the only fold in JupyterLab that outlasts Run All."""
+    unheaded = (cell for cell in cells if not (is_solution(cell) and cell.source == SOLUTION_HEADING))
+    runs = [list(run) for _, run in groupby(unheaded, key=is_solution)]
+    for run, following in zip(runs, [*runs[1:], None], strict=False):
+        if not is_solution(run[0]):
+            continue
+        for cell in run:
+            if cell.cell_type == "code":
+                cell.metadata = from_dict({"tags": cell.metadata.tags, "jupyter": {"source_hidden": True}})
+        # A collapsed heading hides everything down to the next one.
+        if not following or (
+            following[0].cell_type == "markdown" and re.match("#{1,4} ", following[0].source)
+        ):
+            metadata = {"tags": ["solution"], "jp-MarkdownHeadingCollapsed": True}
+            run.insert(0, new_markdown_cell(SOLUTION_HEADING, metadata=metadata))
+    return [cell for run in runs for cell in run]
 
 
 def main(argv: list[str] | None = None) -> int:

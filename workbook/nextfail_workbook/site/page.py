@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from .. import frames
-from ..chapters import chapter_paths, is_solution, read_notebook
+from ..chapters import SOLUTION_HEADING, chapter_paths, is_solution, read_notebook
 from ..execute import plain_text
 from .prose import Prose, data_url, highlighted
 
@@ -122,7 +122,7 @@ def _blocks(notebook: NotebookNode, path: Path, prose: Prose) -> list[_Block]:
         try:
             if is_solution(cell) != blocks[-1].folded:
                 blocks.append(_Block(folded=is_solution(cell)))
-            if cell.cell_type == "markdown":
+            if cell.cell_type == "markdown" and not (is_solution(cell) and cell.source == SOLUTION_HEADING):
                 text = fold[1] if fold else cell.source
                 blocks[-1].parts.append(prose.markdown(text, cell.get("attachments")))
             elif cell.cell_type == "code" and cell.source.strip():
