@@ -13,6 +13,7 @@ from .priors import GammaPrior, PriorMixture
 from .rate_models import Exponential, Gamma, GeneralizedExponential
 from .samples import Sample, censored, life_data
 from .schemes import GeneralizedOrderStatistics, OrderStatistics, Records
+from .shifted import ShiftedExponential
 
 __all__ = [
     "AccuracyWarning",
@@ -31,6 +32,7 @@ __all__ = [
     "PriorMixture",
     "Records",
     "Sample",
+    "ShiftedExponential",
     "Weibull",
     "censored",
     "datasets",
