@@ -57,6 +57,7 @@ SAME = {
     "quoted thousands": 'time,state\n12.5,F\n40,S\n"1,300.25",F\n"2,000",S\n"2,000",S\n',
     "details above": "Life test of pumps; rig 2\nTemperature,85\nUnits,5\nTest time,2000\n\n" + CLEAN,
     "units below the header": CLEAN.replace("state\n", "state\n(h),\n"),
+    "dashes for units": CLEAN.replace("state\n", "state\n-,-\n"),
     "comments": CLEAN.replace("40,S\n", "40,S\n# rig restarted, 3 May\n"),
     "total": "unit,time\na,12.5\nb,40+\nc,1300.25\nd,2000+\ne,2000+\nTotal,5352.75\n",
     "remark on two lines": 'time,state,note\n12.5,F,"seal,\nthen shaft"\n40,S\n1300.25,F\n2000,S\n2000,S\n',

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import nextfail as nf
+from nextfail_workbook.phrases import number
 
 from .question import Question
 from .words import figures, in_options, percent
@@ -88,9 +89,8 @@ class Answer:
             return f"{unit} fails by time {by} with probability {mean:.3g}."
         lower, upper = self.count.interval(self.question.level)
         return (
-            f"By time {by}, {lower:,} to {upper:,} of the {units:,} {'new' if self.new else 'running'} units "
-            f"will fail, with probability at least {percent(self.question.level)}; "
-            f"{figures(mean)[0]} are expected."
+            f"Of the {units:,} {'new' if self.new else 'running'} units, {lower:,} to {upper:,} will fail by "
+            f"time {by}, with probability at least {percent(self.question.level)}; {number(mean)} are expected."
         )
 
     @property

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO
 
 import nextfail as nf
+from nextfail_workbook.phrases import counted
 
 from . import spreadsheet, text
 from .grid import MAX_BYTES, Options, quoted, too_large
@@ -37,8 +38,8 @@ class Reading:
     def summary(self) -> str:
         """As in '22 failures of 82 units, 60 still running at 24'."""
         sample = self.sample
-        failures, withdrawn = sample.m, len(sample.withdrawn)
-        parts = [f"{failures:,} failure{'s' * (failures != 1)} of {sample.n:,} unit{'s' * (sample.n != 1)}"]
+        withdrawn = len(sample.withdrawn)
+        parts = [f"{counted(sample.m, 'failure')} of {counted(sample.n, 'unit')}"]
         if sample.running:
             parts.append(f"{sample.running:,} still running at {sample.end:.12g}")
         if withdrawn:

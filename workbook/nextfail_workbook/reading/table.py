@@ -110,7 +110,8 @@ def _is_units_row(row: Row) -> bool:
         bracketed = re.fullmatch(r"[(\[].*[)\]]", text) and not re.search(r"\d", text)
         return bool(bracketed) or text.casefold() in TIME_UNITS | {"-", "°c", "°f", "%", "pcs", "v", "kg"}
 
-    return all(map(is_unit, row.filled)) and any(len(text_of(c)) > 1 or c == "h" for c in row.filled)
+    names_one = any(len(text_of(c)) > 1 or c == "h" for c in row.filled)
+    return all(map(is_unit, row.filled)) and (names_one or row.filled.count("-") > 1)
 
 
 def _header_position(rows: list[Row], options: Options) -> int | None:

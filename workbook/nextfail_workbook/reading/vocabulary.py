@@ -27,7 +27,7 @@ STATE = _set("""
 WEAK_STATE = _set("category type condition flag code result indicator delta")
 UNCLEAR_CODING = _set("censor cens censoring censorship cnsr survival not non no free or")
 COUNT = _set("count counts quantity quantities qty multiplicity anzahl menge quantite cantidad aantal")
-WEAK_COUNT = _set("n units items freq frequency frequencies weight weights number num nombre")
+WEAK_COUNT = _set("n units items freq frequency frequencies weight weights amount number num nombre")
 COUNTED = _set("""
     n no num number of in state group unit units item items part parts row obs observations cases""")
 LOWER = _set("left lower start begin from entry inspected inspection lo low l")

@@ -104,7 +104,7 @@ def _region(answer: Answer) -> dict[str, Any] | None:
 
 
 def _data(sample: nf.Sample) -> dict[str, str]:
-    running = [f"{sample.end:.12g} (×{sample.running:,})"] if sample.running else []
+    running = _tally(np.full(sample.running, sample.end))
     lists = {"Failed": _tally(sample.values), "Withdrawn": _tally(sample.withdrawn), "Still running": running}
     return {state: ", ".join(times) for state, times in lists.items() if times}
 

@@ -54,12 +54,14 @@ def _sample(reading: Reading) -> list[str]:
 
 
 def _assignment(name: str, times: np.ndarray) -> str:
-    """A list, in which a time that is repeated often appears as *[24]*60."""
-    items: list[str] = []
-    for time, count in zip(*np.unique(times, return_counts=True), strict=True):
-        items += [f"*[{_number(time)}]*{count}"] if count > 3 else [_number(time)] * count
-    text = f"{name} = [{', '.join(items)}]"
-    return textwrap.fill(text, 78, subsequent_indent="    ", break_on_hyphens=False)
+    """A list of the times, with those that repeat often added after it, as in += [24] * 60."""
+    distinct, counts = np.unique(times, return_counts=True)
+    rare = counts <= 3
+    listed = ", ".join(map(_number, np.repeat(distinct[rare], counts[rare])))
+    first = textwrap.fill(f"{name} = [{listed}]", 78, subsequent_indent="    ", break_on_hyphens=False)
+    often = zip(distinct[~rare], counts[~rare], strict=True)
+    lines = [first, *(f"{name} += [{_number(time)}] * {count}" for time, count in often)]
+    return "\n".join(lines).replace(f"[]\n{name} += ", "")
 
 
 def _number(value: float) -> str:

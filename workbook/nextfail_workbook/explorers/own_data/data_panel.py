@@ -126,7 +126,8 @@ class DataPanel:
         self.message = " ".join([headline, *notes])
         self._said.value = (
             f'<div aria-live="polite" style="line-height:1.45; margin:0.5em 0; padding-left:0.7em; '
-            f'border-left:4px solid {colour}"><b>{html.escape(headline)}</b><br>{html.escape(" ".join(notes))}</div>'
+            f'border-left:4px solid {colour}"><b>{html.escape(headline)}</b><br>'
+            f"{html.escape(' '.join(notes))}</div>"
         )
 
     def _save(self) -> None:

@@ -13,6 +13,7 @@ from nextfail_workbook.answering.pictures import Fan, draw_check, draw_fan
 from nextfail_workbook.answering.question import require_life_test
 from nextfail_workbook.controls import Choice, Control, Slider, Steps
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.reading import read
 from nextfail_workbook.reading.examples import DEFAULT, EXAMPLES
@@ -73,7 +74,7 @@ def _controls(sample: nf.Sample) -> list[Control]:
             lambda v: v.N or n,
             colour=style.PREDICTION,
         ),
-        Slider("lam", "chance of a miss", 0.05, 0.01, 0.5, 0.01),
+        level_control(main=True),
         Slider("alpha", "prior failures", 0.0, 0, 20, 0.5, main=False),
         Steps("beta", "prior time on test", 0.0, sorted(set(betas)), main=False),
     ]
