@@ -142,7 +142,10 @@ class LocationScalePosterior(Posterior):
                 f"all failure times are equal ({values[0]:g}), so {name} cannot tell their spread: "
                 "give at least two distinct times, or use Exponential"
             )
-        return float(y.mean()), width * float(np.std(y / width))
+        # Units that outlived the failures by far also tell of a wide spread.
+        ends = np.array([each.withdrawn.max(initial=each.end) for each in self._samples])
+        reach = abs((np.log(ends[ends > 0]) if self._log_time else ends) - y.mean()).max(initial=0)
+        return float(y.mean()), math.hypot(width * np.std(y / width), reach / math.sqrt(len(y)))
 
     def _lines(self, log_slopes: Array) -> Lines:
         slopes, flat = np.exp(log_slopes), np.zeros_like(log_slopes)

@@ -114,13 +114,6 @@ class SheetLaw(Law):
         v, gained, shares = self._nodes(t)
         lines, masses = self.sheet.lines, self.sheet.masses[:, 0]
         densities = tails = shares.sum(axis=2)
-        conjugate = self.standard.proportional and isinstance(lines, GammaLines) and not self.sheet.refine
-        if upper is None and conjugate:
-            # Far in the heavy tail the density comes from beyond the last node.
-            edge = shares[..., -1 if self.over_gaps else 0] @ masses >= 1e-10 * densities @ masses
-            far = edge & ((t < self.typical[0]) if self.lower else (t > self.typical[1]))
-            if far.any():
-                densities[far] = self._far_densities(t[far, None, None])
         if upper is not None:
             waiting = upper != self.lower
             if self.over_gaps:
@@ -135,26 +128,37 @@ class SheetLaw(Law):
                 large = tail > 0.5
                 rough = self._unresolved(abs(large[:, None] - tails), np.where(large, 1e-6, 1e-10))
             if self._finer(rough):
-                tail[rough], density[rough] = self.refined.evaluate(
-                    t[rough], None if upper is None else upper[rough]
-                )
+                sides = None if upper is None else upper[rough]
+                tail[rough], density[rough] = self.refined.evaluate(t[rough], sides)
+        elif self.standard.proportional and isinstance(lines, GammaLines):
+            far = shares[..., -1 if self.over_gaps else 0] @ masses >= 1e-10 * density
+            if far.any():  # in the heavy tail, the answer comes from beyond the last node
+                far &= t < min(self.typical) if self.lower else t > max(self.typical)
+                density[far] = self._far(t[far], tail=False)
+                if upper is not None:
+                    tail[far & waiting] = self._far(t[far & waiting], tail=True)
         return tail, density
 
-    def _far_densities(self, t: Array) -> Array:
-        """Return each line's density under proportional hazards, on nodes that move with the time."""
-        lines, level = self.sheet.lines, self.sheet.slopes * self.axis.forward(t)
-        step = np.inf if self.start is None else self.sheet.slopes * self.axis.distance(t, self.start)
+    def _far(self, t: Array, tail: bool) -> Array:
+        """Return the density or the heavy tail of a conjugate sheet, on nodes that move with the time."""
+        if not len(t):
+            return t
+        t, lines = t[:, None, None], self.sheet.lines
+        level = self.axis.forward(t) + np.zeros_like(lines.centre)
+        step = np.inf if self.start is None else self.axis.distance(t, self.start)
         log_gain = level + np.log(-np.expm1(-step))
 
         def log_share(v: Array) -> Array:
             v = v.reshape(*level.shape[:2], -1)
-            logs = lines.log_density(v) + self.gap.logpdf(np.exp(v + log_gain)) + v + level
-            return (logs + np.log(self.sheet.slopes) + self.axis.log_stretch(t)).reshape(level.size, -1)
+            gained = np.exp(v + log_gain)
+            given = np.log(self.gap.sf(gained)) if tail else self.gap.logpdf(gained) + v + level
+            return (lines.log_density(v) + given).reshape(level.size, -1)
 
         guess = np.minimum(lines.centre, math.log(self.gap.mean) - log_gain).reshape(-1, 1)
         low, high = span(log_share, guess - 3, guess + 3, 30)
         v, spacing = np.linspace(low[:, 0], high[:, 0], 100, retstep=True, axis=1)
-        return (np.exp(log_share(v)).sum(axis=1) * spacing).reshape(level.shape[:2])
+        logs = log_share(v).reshape(*level.shape[:2], -1) + (0 if tail else self.axis.log_stretch(t))
+        return (np.exp(logs).sum(axis=2) * spacing.reshape(level.shape[:2])) @ self.sheet.masses[:, 0]
 
     def _nodes(self, t: Array) -> tuple[Array, Array, Array]:
         """Return v, the hazard gained, and the share of its line's density, by time, line and node."""

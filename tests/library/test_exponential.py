@@ -166,3 +166,11 @@ def test_the_posterior_of_the_rate_from_one_rank_alone():
     theta, share = nf.Exponential().fit(nf.censored([2.0], 30, first=7)).theta, stats.beta(7, 24)
     assert theta.interval(0.9) == pytest.approx(-np.log1p(-share.ppf([0.05, 0.95])) / 2, rel=1e-7)
     assert stats.kstest(-np.expm1(-2 * theta.rvs(3000, rng=1)), share.cdf).pvalue > 0.01
+
+
+def test_the_heavy_tail_keeps_its_digits_however_far():
+    test = nf.censored(ITEMS[:20], 30)
+    future, exact = nf.Exponential().fit(test).predict(21), stats.lomax(20, 1.74, test.time_on_test / 10)
+    t = [30, 100, 1e4, 1e14]
+    assert future.sf(t) == pytest.approx(exact.sf(t), rel=1e-7, abs=0)
+    assert future.pdf(t) == pytest.approx(exact.pdf(t), rel=1e-7, abs=0)

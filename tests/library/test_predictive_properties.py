@@ -50,3 +50,9 @@ def test_the_ends_of_the_line_give_no_nan_and_no_warning(model, question):
     assert future.cdf([-np.inf, np.inf]).tolist() == [0, 1]
     assert tuple(future.ppf([0, 1])) == future.support
     assert future.pdf([]).shape == (0,)
+
+
+@pytest.mark.parametrize("model", MODELS, ids=repr)
+def test_survivors_far_beyond_a_cluster_of_failures_set_the_spread(model):
+    tight, tied = (nf.censored(100 + d * np.array([0, 1, 3]), 10, until=1000) for d in (1e-6, 1e-10))
+    assert model.fit(tied).predict(4).median() == pytest.approx(model.fit(tight).predict(4).median())
