@@ -15,6 +15,17 @@ Bound = float | Callable[[Any], float]
 _SYMBOLS = {"alpha": "α", "beta": "β", "lam": "λ", "theta": "θ", "sigma": "σ", "mu": "μ", "m_tilde": "m̃"}
 _SYMBOLS |= {"c1": "c₁", "c2": "c₂", "a1": "a₁", "a2": "a₂", "theta1": "θ₁", "theta2": "θ₂"}
 
+# Each label stands above its control, which leaves a long track for the hand.
+CONTROLS_CSS = """
+.nextfail-controls { display: grid !important; grid-template-columns: repeat(auto-fill, minmax(235px, 1fr));
+  gap: 0 14px; align-items: end; overflow: visible !important; }
+.nextfail-controls > .widget-inline-hbox { flex-wrap: wrap; width: auto; height: auto; overflow: visible; }
+.nextfail-controls .widget-label { width: 100%; margin: 0; text-align: left; line-height: 20px; }
+.nextfail-controls .widget-checkbox > .widget-label { width: auto; }
+.nextfail-controls .slider-container { flex: 1 1 0; }
+.nextfail-controls .widget-readout { min-width: 42px; max-width: 90px; }
+"""
+
 
 @dataclass(frozen=True)
 class Control(ABC):
@@ -56,10 +67,6 @@ class Control(ABC):
     def widget(self) -> Any:
         """A new widget, to be placed by `update`."""
 
-    def _look(self) -> dict[str, Any]:
-        style = {"description_width": "185px"}
-        return {"description": self.label, "style": style, "layout": {"width": "394px", "max_width": "98%"}}
-
 
 @dataclass(frozen=True)
 class Slider(Control):
@@ -91,10 +98,12 @@ class Slider(Control):
 
     def widget(self) -> Any:
         if isinstance(self.step, int):
-            slider = ipywidgets.IntSlider(step=self.step, **self._look())
+            slider = ipywidgets.IntSlider(step=self.step, description=self.label)
         else:
             decimals = len(np.format_float_positional(self.step, 12).partition(".")[2].rstrip("0"))
-            slider = ipywidgets.FloatSlider(step=self.step, readout_format=f".{decimals}f", **self._look())
+            slider = ipywidgets.FloatSlider(
+                step=self.step, readout_format=f".{decimals}f", description=self.label
+            )
         slider.style.handle_color = self.colour
         return slider
 
@@ -125,7 +134,9 @@ class Choice(Control):
         return [self.options[int(place)] for place in places]
 
     def widget(self) -> Any:
-        return ipywidgets.Dropdown(options=[(self.text(one), one) for one in self.options], **self._look())
+        return ipywidgets.Dropdown(
+            options=[(self.text(one), one) for one in self.options], description=self.label
+        )
 
 
 @dataclass(frozen=True)
@@ -134,7 +145,7 @@ class Steps(Choice):
 
     def widget(self) -> Any:
         options = [(self.text(one), one) for one in self.options]
-        slider = ipywidgets.SelectionSlider(options=options, **self._look())
+        slider = ipywidgets.SelectionSlider(options=options, description=self.label)
         slider.style.handle_color = self.colour
         return slider
 
@@ -150,7 +161,7 @@ class Toggle(Control):
         return [False, True]
 
     def widget(self) -> Any:
-        return ipywidgets.Checkbox(description=self.label, indent=False, layout=self._look()["layout"])
+        return ipywidgets.Checkbox(description=self.label, indent=False)
 
 
 def settle(controls: Sequence[Control], wanted: Values) -> dict[str, Any]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from nextfail_workbook import frames, style
 from nextfail_workbook.canvas import Canvas, encode_png
-from nextfail_workbook.controls import Control, Values, settle
+from nextfail_workbook.controls import CONTROLS_CSS, Control, Values, settle
 from nextfail_workbook.lettering import Pixels
 from nextfail_workbook.panel import Panel
 
@@ -126,14 +126,18 @@ class Explorer:
         self._runs += 1
         self._button.disabled, self._progress.value = True, 0
         try:
-            self._show(np.random.default_rng([self.simulation.seed, self._runs]))
+            self._show()
             self._progress.value = 1
         finally:
             self._button.disabled = False
         return self
 
     def frames(self, limit: int = 100) -> dict[str, Any]:
-        """At most `limit` pictures and summaries over a grid of the main controls; see `frames.render`."""
+        """At most `limit` pictures and summaries over a grid of the main controls; see `frames.render`.
+
+        After `simulate` each one shows the simulation too, so there are a quarter as many.
+        """
+        limit = max(limit // 4, min(limit, 3)) if self._runs else limit
         return frames.render(self.declared, self.values, lambda at: self._paint(at, frames.DPI), limit)
 
     def close(self) -> None:
@@ -145,15 +149,14 @@ class Explorer:
             widgets += [getattr(widget, part) for part in ("layout", "style") if hasattr(widget, part)]
             widget.close()
 
-    def _paint(
-        self, values: Values, dpi: float, rng: np.random.Generator | None = None
-    ) -> tuple[Pixels, str]:
+    def _paint(self, values: Values, dpi: float) -> tuple[Pixels, str]:
         canvas, panels = _canvas(*self._shape, dpi), [Panel() for _ in self._shape[0]]
         try:
             result = self._compute(**values)
             self._draw(result, *panels)
             summary = self._summarize(result)
-            if self.simulation and rng is not None:
+            if self.simulation and self._runs:
+                rng = np.random.default_rng([self.simulation.seed, self._runs])
                 outcome = self.simulation.run(result, rng, self._advance)
                 self.simulation.draw(outcome, *panels)
                 summary += " " + self.simulation.summary(outcome)
@@ -162,9 +165,9 @@ class Explorer:
             return canvas.message(summary), summary
         return canvas.paint(panels), summary
 
-    def _show(self, rng: np.random.Generator | None = None) -> None:
+    def _show(self) -> None:
         try:
-            self._publish(*self._paint(self.values, style.DPI, rng))
+            self._publish(*self._paint(self.values, style.DPI))
         except Exception as error:
             # JupyterLab hides a callback's traceback, and the old picture would pass for the new one.
             text = f"This position failed. {type(error).__name__}: {error}"
@@ -183,25 +186,28 @@ class Explorer:
         self._progress.value = round(fraction, 2)
 
     def _assemble(self) -> Any:
-        def row(widgets: list[Any]) -> Any:
-            return ipywidgets.Box(widgets, layout={"flex_flow": "row wrap"})
+        def grid(main: bool) -> Any:
+            widgets = [self.controls[control.name] for control in self.declared if control.main == main]
+            return ipywidgets.Box(widgets).add_class("nextfail-controls")
 
         # A stated size reserves the picture's place, so the page does not jump between frames.
         size = {"width": style.PAGE_WIDTH, "height": round(style.PAGE_WIDTH * self._shape[1] / style.WIDTH)}
         layout = {"max_width": "100%", "height": "auto", "margin": "0"}
-        self.image = ipywidgets.Image(format="png", layout=layout, tooltip=self.alt, **size)
+        self.image = ipywidgets.Image(format="png", layout=layout, **size)
         self._caption = ipywidgets.HTML(layout={"min_height": "4.5em"})
         self._button = ipywidgets.Button(icon="play", layout={"width": "auto"})
         self._progress = ipywidgets.FloatProgress(max=1)
-        parts = [ipywidgets.HTML(f"<b>{html.escape(self.question)}</b>")]
-        parts.append(row([self.controls[control.name] for control in self.declared if control.main]))
+        parts = [
+            ipywidgets.HTML(f"<style>{CONTROLS_CSS}</style><b>{html.escape(self.question)}</b>"),
+            grid(True),
+        ]
         if self.simulation:
             self._button.description = self.simulation.label
             self._button.on_click(lambda _: self.simulate())
-            parts.append(row([self._button, self._progress]))
+            parts.append(ipywidgets.HBox([self._button, self._progress]))
         parts += [self.image, self._caption]
-        if folded := [self.controls[control.name] for control in self.declared if not control.main]:
-            parts.append(ipywidgets.Accordion([row(folded)], titles=["More controls"]))
+        if not all(control.main for control in self.declared):
+            parts.append(ipywidgets.Accordion([grid(False)], titles=["More controls"]))
         return ipywidgets.VBox(parts, layout={"max_width": f"{style.PAGE_WIDTH + 4}px"})
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
