@@ -1,5 +1,6 @@
 """``nextfail lab`` up to the server's start; tests/browser visits the server."""
 
+import io
 import re
 from importlib.metadata import version
 from pathlib import Path
@@ -91,6 +92,11 @@ def test_other_commands_refuse_an_unknown_option(capsys):
     with pytest.raises(SystemExit):
         main(["render", "--port=9000"])
     assert "--port" in capsys.readouterr().err
+
+
+def test_a_name_outside_the_consoles_code_page_is_no_error(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), encoding="cp1252"))
+    assert hand_out(tmp_path / "θ") == 0
 
 
 def test_version(capsys):

@@ -1,6 +1,7 @@
 """The ``nextfail`` command."""
 
 import argparse
+import io
 import re
 import sys
 from importlib.metadata import version
@@ -91,6 +92,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
 
 def main(argv: list[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # Windows writes to a pipe in a code page without θ
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
         return int(args.run(args))
