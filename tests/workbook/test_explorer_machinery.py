@@ -117,6 +117,9 @@ def test_a_simulation_is_seeded_and_cleared_by_a_move():
     explorer._button.click()
     assert explorer.summary == first
     assert explorer._progress.value == 1
+    outcome = first.removeprefix(plain)
+    assert [frame["summary"].endswith(outcome) for frame in explorer.frames(16)["frames"]] == [True] * 4
+    assert not any(frame["summary"].endswith(outcome) for frame in explorer.set().frames(4)["frames"])
 
 
 def test_the_bundle_is_a_widget_a_picture_and_the_summary(monkeypatch):
