@@ -1,0 +1,105 @@
+"""The same prediction under each family of lives."""
+
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.controls import Slider
+from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
+from nextfail_workbook.explorers.common import level_control, spread_over
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import span
+
+from .shared import Data, LifeTest, caveat, interval_row, row_name, target, time_range
+
+COLOURS = (style.PREDICTION, style.SECOND, style.ALTERNATIVE, style.MISS, style.POSTERIOR, style.PRIOR)
+
+
+def family_intervals(data: Data = None) -> Explorer:
+    """Equal-tailed intervals under six families. The default is the repairable items."""
+    test = LifeTest(data)
+
+    @lru_cache(maxsize=8)
+    def fit(model: Any, m: int, n: int) -> Any:
+        return model.fit(test.seen(m, n))
+
+    def compute(m: int, n: int, N: int, s: int, lam: float, shape: float) -> SimpleNamespace:
+        models = {
+            "exponential": nf.Exponential(),
+            "shifted exponential": nf.ShiftedExponential(),
+            f"gamma of shape {shape:g}": nf.Gamma(shape),
+            "Weibull": nf.Weibull(),
+            "lognormal": nf.Lognormal(),
+            "normal": nf.Normal(),
+        }
+        intervals, lives = {}, {}
+        for name, model in models.items():
+            try:
+                with may_have_no_answer():
+                    intervals[name] = fit(model, m, n).predict(s, new=N or None).interval(1 - lam)
+            except NoAnswer:
+                if not intervals:
+                    raise
+            else:
+                lives[name] = fit(model, m, n).estimate()
+        later = test.whole.values[m - test.whole.first + 1 :] if n == test.n else np.empty(0)
+        return SimpleNamespace(
+            sample=test.seen(m, n), later=later, names=list(models), intervals=intervals, lives=lives,
+            level=1 - lam, target=target(n, N, s), outcome=test.outcome(n, N, s),
+        )  # fmt: skip
+
+    shape = Slider("shape", "shape of the gamma", 2, 0.5, 10, 0.5, main=False, colour=style.ALTERNATIVE)
+    return Explorer(
+        "How much does the answer depend on the family?",
+        [*test.controls("m", "s"), level_control(main=True), shape],
+        compute,
+        _draw,
+        _summary,
+        panels=2,
+        height=4.8,
+        alt="Left, six fitted distribution functions, which agree over the failures seen and part beyond "
+        "them. Right, the prediction interval that each family gives.",
+    )
+
+
+def _summary(result: SimpleNamespace) -> str:
+    spans = ", ".join(f"{name} {span(interval)}" for name, interval in result.intervals.items())
+    return f"For {result.target} at {result.level:.0%}: {spans}.{caveat(result.sample)}"
+
+
+def _draw(result: SimpleNamespace, fits: Panel, intervals: Panel) -> None:
+    sample = result.sample
+    reach = max(3 * sample.end, result.later.max(initial=0))
+    fits.axes((0, reach), (0, 1), "time", "share failed", "The fitted lives", exact="y")
+    fits.fill([0, sample.end], 0, 1, style.GUIDE, "watched so far", alpha=0.25)
+    t = np.linspace(*fits.xlim, 120)
+
+    lower, upper = np.transpose(list(result.intervals.values()))
+    # One heavy tail must not squeeze the other intervals out of sight.
+    latest = min(upper.max(), 1.5 * np.median(upper))
+    times = time_range(max(lower.min(), -latest), max(latest, result.outcome or 0))
+    title = f"{result.target.capitalize()}, at {result.level:.0%}"
+    intervals.axes(times, (-5.4, 0.9), "time", "", title, yticks=[], exact="y")
+    for row, (name, colour) in enumerate(zip(result.names, COLOURS, strict=True)):
+        if name not in result.intervals:
+            row_name(intervals, -row, f"{name}: these data cannot fit it")
+            continue
+        fits.line(t, result.lives[name].cdf(t), colour)
+        interval_row(intervals, -row, name, result.intervals[name], colour)
+        if result.outcome is not None:
+            intervals.points(result.outcome, -row, style.TRUTH, marker="D", ms=9, mec="white")
+    if not len(sample.withdrawn):  # with withdrawals, ranks are not shares of all units
+        _draw_failures(fits, sample.values, sample.first, sample.n, style.DATA, "failures seen", "o")
+        _draw_failures(fits, result.later, sample.m + 1, sample.n, style.TRUTH, "what happened", "D")
+
+
+def _draw_failures(
+    panel: Panel, times: Any, first: int, n: int, colour: str, label: str, marker: str
+) -> None:
+    if len(times):
+        shown = spread_over(len(times), 100) - 1
+        panel.points(times[shown], (first + shown - 0.5) / n, colour, label, marker=marker, ms=5)

@@ -1,0 +1,116 @@
+"""The risk of every interval, with its minimum and the usual intervals marked."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.panel import Panel, round_range
+from nextfail_workbook.phrases import number
+
+from .shared import Data, LifeTest, caveat, cost_controls, row_name, stated, target, time_range
+
+LEVELS = 1 + np.array([0.01, 0.05, 0.1, 0.25, 0.5, 1])  # as multiples of the least risk
+CONTOURS = "1, 5, 10, 25, 50, 100% dearer"
+SHADES = LinearSegmentedColormap.from_list("risk", ["white", style.SECOND])
+PARTS = [("width", style.PREDICTION, 0.6), ("early", style.MISS, 0.4), ("late", style.MISS, 0.9)]
+LOOKS = {
+    "cheapest": (style.PREDICTION, "*", 17),
+    "equal-tailed": (style.ALTERNATIVE, "o", 9),
+    "median point": (style.ALTERNATIVE, "o", 9),
+    "shortest": (style.POSTERIOR, "s", 8),
+    "95% equal-tailed": (style.DATA, "^", 9),
+}
+
+
+def risk_surface(data: Data = None) -> Explorer:
+    """The expected loss over (d₁, d₂), for exponential lives. The default is the repairable items."""
+    test = LifeTest(data)
+
+    def compute(c: float, c1: float, c2: float, m: int, n: int, N: int, s: int) -> SimpleNamespace:
+        sample, loss = test.seen(m, n), nf.Loss(c, c1, c2)
+        with may_have_no_answer():
+            future = nf.Exponential().fit(sample).predict(s, new=N or None)
+        best = future.optimal(loss)
+        rivals = _rivals(future, best)
+        lower, upper = np.transpose(list(rivals.values()))
+        earliest, middle = future.ppf([0.001, 0.75])
+        d1 = np.linspace(*round_range(*time_range(earliest, max(middle, 1.05 * lower.max()))), 60)
+        d2 = np.linspace(
+            *round_range(
+                *time_range(earliest, max(1.05 * upper.max(), earliest + 1.4 * (best.upper - earliest)))
+            ),
+            70,
+        )
+        surface = future.risk(np.minimum(d1, d2[:, None]), d2[:, None], loss)
+        risks = future.risk(lower, upper, loss)
+        # The risk is linear in the costs, so doubling one adds its own share again.
+        shares = [
+            future.risk(lower, upper, replace(loss, **{name: 2 * cost})) - risks
+            for name, cost in vars(loss).items()
+        ]
+        return SimpleNamespace(
+            sample=sample, best=best, rivals=rivals, risks=risks, shares=np.transpose(shares),
+            d1=d1, d2=d2, surface=surface, target=target(n, N, s),
+        )  # fmt: skip
+
+    return Explorer(
+        "How much more do the usual intervals cost?",
+        [*cost_controls("c", "c1", "c2"), *test.controls("m", "s")],
+        compute,
+        _draw,
+        _summary,
+        panels=(5, 4),
+        height=4.6,
+        alt="Left, contours of the risk over the two ends of the interval, with the cheapest and the usual "
+        "intervals marked. Right, each one's risk as a bar, split into width, early and late.",
+    )
+
+
+def _rivals(future: Any, best: Any) -> dict[str, tuple[float, float]]:
+    if best.confidence > 1e-6:
+        usual = {
+            "equal-tailed": future.interval(best.confidence),
+            "shortest": future.shortest(best.confidence),
+        }
+    else:
+        usual = {"median point": (future.median(),) * 2}
+    return {"cheapest": (best.lower, best.upper), **usual, "95% equal-tailed": future.interval(0.95)}
+
+
+def _summary(result: SimpleNamespace) -> str:
+    best = result.best
+    others = zip(list(result.rivals)[1:], result.risks[1:] / best.risk - 1, strict=True)
+    return (
+        f"For {result.target}, {stated(best)} has confidence {best.confidence:.1%} and risk {number(best.risk)}; "
+        f"{', '.join(f'the {name} costs {extra:.1%} more' for name, extra in others)}.{caveat(result.sample)}"
+    )
+
+
+def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
+    d1, d2, least = result.d1, result.d2, result.best.risk
+    x, y = (d1[0], d1[-1]), (d2[0], d2[-1])
+    surface.axes(x, y, "lower end d₁", "upper end d₂", "Risk: darker is cheaper", exact="xy")
+    surface.image((least / result.surface) ** 3, x, y, SHADES)
+    surface.contour(d1, d2, result.surface, least * LEVELS, style.PREDICTION, CONTOURS, lw=0.9)
+    floor = min(x[0], y[0])
+    surface.polygon([(floor, floor), (x[1], x[1]), (x[1], floor)], "#EEEEEE", alpha=1, lw=0)
+    surface.line(x, x, style.GUIDE)
+    surface.note("d₁ > d₂", "lower right", style.PRIOR)
+    for name, (lower, upper) in reversed(result.rivals.items()):
+        colour, marker, size = LOOKS[name]
+        surface.points(lower, upper, colour, name, marker=marker, ms=size, mec="white", mew=0.8)
+
+    bars.axes(
+        (0, 1.2 * result.risks.max()), (-3.5, 0.8), "risk", "", "What it pays for", yticks=[], exact="y"
+    )
+    for row, (name, shares) in enumerate(zip(result.rivals, result.shares, strict=True)):
+        edges = np.append(0, shares.cumsum())
+        for part, (label, colour, alpha) in enumerate(PARTS):
+            bars.fill(edges[part : part + 2], -row - 0.25, -row + 0.15, colour, label, alpha)
+        row_name(bars, -row, f"{name}: {number(result.risks[row])}")

@@ -1,0 +1,92 @@
+"""One question answered from four amounts of data."""
+
+from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+import nextfail as nf
+from nextfail_workbook import style
+from nextfail_workbook.controls import Slider
+from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import number
+
+from .shared import Data, LifeTest, caveat, cost_controls, interval_row, row_name, target, time_range
+
+LARGEST_EARLIER = 100
+COLOURS = (style.SECOND, style.PREDICTION, style.ALTERNATIVE, style.POSTERIOR)
+
+
+def worth_of_data(data: Data = None) -> Explorer:
+    """The least risk from the last failure, this test, an earlier test and both, for exponential lives.
+
+    The earlier test is simulated. That moves its intervals, but no risk depends on the times.
+    """
+    test = LifeTest(data)
+    rng = np.random.default_rng(3)
+    lives = rng.permutation(test.life.simulate(LARGEST_EARLIER, rng=rng))
+
+    @lru_cache(maxsize=1)
+    def from_this_test(m: int, n: int, N: int, s: int) -> list[Any]:
+        sample = test.seen(m, n)
+        last = nf.Sample(sample.values[-1:], sample.scheme, m, until=sample.until, withdrawn=sample.withdrawn)
+        certain = nf.GammaPrior(1e9, 1e9 / float(test.life.hazard(sample.end)))
+        fits = nf.Exponential().fit(last), nf.Exponential().fit(sample), nf.Exponential(certain).fit(sample)
+        return [fit.predict(s, new=N or None) for fit in fits]
+
+    def compute(
+        earlier: int, m: int, n: int, N: int, s: int, c: float, c1: float, c2: float
+    ) -> SimpleNamespace:
+        sample, before, loss = test.seen(m, n), nf.life_data(lives[:earlier]), nf.Loss(c, c1, c2)
+        with may_have_no_answer():
+            last, this, known = from_this_test(m, n, N, s)
+            futures = {
+                "the last failure alone": last,
+                "this test": this,
+                "an earlier test alone": nf.Exponential().fit(before).predict(s, new=N or n),
+                "both tests": nf.Exponential().fit(sample, before).predict(s, new=N or None),
+            }
+        return SimpleNamespace(
+            sample=sample, target=target(n, N, s), floor=known.optimal(loss).risk,
+            best={name: future.optimal(loss) for name, future in futures.items()},
+        )  # fmt: skip
+
+    earlier = Slider("earlier", "size of an earlier test", 10, 1, LARGEST_EARLIER, colour=style.ALTERNATIVE)
+    return Explorer(
+        "What is each piece of data worth?",
+        [earlier, *test.controls("m", "s"), *cost_controls()],
+        compute,
+        _draw,
+        _summary,
+        panels=2,
+        alt="Left, the cheapest interval from the last failure alone, this test, an earlier test, and both. "
+        "Right, their risks as bars, against the risk that would remain if the scale were known.",
+    )
+
+
+def _summary(result: SimpleNamespace) -> str:
+    risks = ", ".join(f"{number(best.risk)} from {name}" for name, best in result.best.items())
+    known = f"{number(result.floor)} with σ known"
+    return f"For {result.target} the risk is {risks}, and {known}.{caveat(result.sample)}"
+
+
+def _draw(result: SimpleNamespace, intervals: Panel, risks: Panel) -> None:
+    ends, rows = np.array([tuple(best) for best in result.best.values()]), (-3.5, 0.8)
+    times = time_range(ends.min(), 1.02 * ends.max())
+    intervals.axes(times, rows, "time", "", result.target.capitalize(), yticks=[], exact="y")
+    highest = max(best.risk for best in result.best.values())
+    risks.axes((0, highest), rows, "risk", "", "Its expected loss", yticks=[], exact="y")
+    for row, ((name, best), colour) in enumerate(zip(result.best.items(), COLOURS, strict=True)):
+        interval_row(intervals, -row, name, best, colour)
+        risks.fill(
+            [0, result.floor],
+            -row - 0.25,
+            -row + 0.15,
+            style.GUIDE,
+            "the floor: this test, with σ known",
+            0.7,
+        )
+        risks.fill([result.floor, best.risk], -row - 0.25, -row + 0.15, colour, alpha=1)
+        row_name(risks, -row, f"{number(best.risk)}: {abs(best.risk / result.floor - 1):.0%} above the floor")
