@@ -18,7 +18,8 @@ from .rate_models import Exponential
 from .samples import Sample
 from .sheets import Sheet, SheetLaw
 from .standards import SMALLEST_EXTREME, Axis, log_axis
-from .thresholds import DescentLaw, ScaledLaw, Threshold
+from .threshold_laws import DescentLaw, ScaledLaw
+from .thresholds import Threshold
 from .validation import number, positive
 
 _STANDARD = Exponential().given(1)
@@ -93,14 +94,12 @@ class ShiftedPosterior(Posterior):
         self._threshold = Threshold(samples, extra_power)
         # P(θ < x) falls as x to the lesser of these two powers, and P(δ > 1/x) as x to the first.
         ranks = sum(each.scheme.rate(1) if each.scheme.lower else each.m for each in samples)
-        self._orders = (self._threshold.timed - 1, ranks + extra_power)
+        self._orders = (self._threshold.power - 1, ranks + extra_power)
 
     @quiet
     def estimate(self) -> Life:
         """Return the law of one life at the posterior means of 1/σ and μ/σ."""
-        tilted = self._reweighted._threshold
-        masses = np.exp(tilted.lines(tilted.leads, tilted.log_weights).log_mass[:, 0] - tilted.log_total)
-        return ShiftedLife(tilted.origin, float(masses @ tilted.leads), self._costed()[1])
+        return ShiftedLife(self._threshold.origin, self._reweighted._threshold.mean_lead, self._costed()[1])
 
     def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
         threshold, has_mean = self._threshold, min(self._orders) > 1
