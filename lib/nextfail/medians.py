@@ -9,11 +9,8 @@ from .laws import Law
 from .lives import Life
 from .numerics import Array
 
-# A double-exponential rule on (0, ∞), for integrands that fall about as exp(-x).
-_STEP = 0.25
-_GRID = np.arange(-2.75, 6.3, _STEP)
-_NODES = np.exp(_GRID - np.exp(-_GRID))
-_WEIGHTS = _STEP * _NODES * (1 + np.exp(-_GRID))
+_STEP = 1 / 3  # the first step of a double-exponential rule, for integrands that fall about as exp(-x)
+_NUMBERS_AT_ONCE = 8_000
 
 
 class MidpointLaw(Law):
@@ -27,9 +24,13 @@ class MidpointLaw(Law):
     def __init__(self, first: Law, second: Law, gap: Gap, lower: bool, log_time: bool) -> None:
         self.first, self.second, self.gap, self.lower, self.log_time = first, second, gap, lower, log_time
         self.support, self.size = second.support, second.size
-        self.has_mean = first.has_mean and second.has_mean
         early, late = (np.sort(first.typical) + np.sort(second.typical)) / 2
         self.typical = (early, late)
+
+    @property
+    def has_mean(self) -> bool:  # type: ignore[override]
+        """Whether both ranks have a mean."""
+        return self.first.has_mean and self.second.has_mean
 
     def exact_mean(self) -> float | None:
         """Return the average of the two means, where both have closed forms."""
@@ -39,12 +40,8 @@ class MidpointLaw(Law):
     def _evaluate(self, y: Array, upper: Array | None) -> tuple[Array, Array]:
         t = np.exp(np.clip(y, -690, 690)) if self.log_time else y
         life, shares = self.second.crossing(y)
-        cumulative, log_hazard = life._along(t[:, None], self.lower)
-        between = shares / (self.gap.last_rate * np.exp(log_hazard) * (t[:, None] if self.log_time else 1))
-        come, to_come, density = (
-            np.nan_to_num(between * chance, nan=0, posinf=0).sum(axis=1)
-            for chance in self._given_between(life, t[:, None], cumulative, log_hazard)
-        )
+        between = _Between(life, shares / t[:, None] if self.log_time else shares, t, self.gap, self.lower)
+        come, to_come, density = between.integrals(watched=2 if upper is None else 0)
         density = density * t if self.log_time else density
         if upper is None:
             return density, density
@@ -54,29 +51,72 @@ class MidpointLaw(Law):
             tail[rows] += law.evaluate(y[rows], upper[rows])[0]
         return tail, density
 
-    def _given_between(self, life: Life, t: Array, cumulative: Array, log_hazard: Array) -> list[Array]:
-        """Return the chances that B or A is nearer to t, and the midpoint's density, given A ≤ t < B."""
-        rank, rate, fall = self.gap.steps - 1, self.gap.last_rate, self.gap.fall
-        share = failed_share(cumulative, fall)
-        scale = np.exp(-log_hazard) / (rate + rank * (1 - fall * share) / share)
-        forward = -1 if self.lower else 1
-        second_nearer, first_nearer, density = np.zeros((3, *scale.shape))
-        for node, weight in zip(_NODES, _WEIGHTS, strict=True):
-            distance, width = scale * node, scale * weight
+
+class _Between:
+    """The event A ≤ t < B, by time and node. `shares` splits B's density at each time over the nodes."""
+
+    def __init__(self, life: Life, shares: Array, t: Array, gap: Gap, lower: bool) -> None:
+        self.life, self.t, self.lower = life, t[:, None], lower
+        self.rank, self.rate, self.fall = gap.steps - 1, gap.last_rate, gap.fall
+        self.cumulative, log_hazard = life._along(self.t, lower)
+        self.share = failed_share(self.cumulative, self.fall)
+        self.chance = _finite(shares / (self.rate * np.exp(log_hazard)))
+        # The usual distance from t to the nearer of the two.
+        self.scale = np.exp(-log_hazard) / (self.rate + self.rank * (1 / self.share - self.fall))
+        self.positive = not math.isinf(life._least)
+        if self.positive:
+            self.scale = np.fmin(self.scale, self.t)
+        self.scale = np.broadcast_to(self.scale, self.chance.shape)
+
+    def integrals(self, watched: int) -> tuple[Array, Array, Array]:
+        """Return the chances that B is the nearer to t and that A is, and the midpoint's density.
+
+        The step is halved until the `watched` one settles: later, if a valley parts two populations.
+        """
+        total, step = self.chance.sum(axis=1), _STEP
+        coarse = 2 * step * self._sums(2 * step, 0, total)
+        for _ in range(7):
+            sums = coarse / 2 + step * self._sums(2 * step, step, total)
+            settled = abs(sums - coarse)[watched] <= 2e-3 * abs(
+                sums[watched]
+            )  # the error is about its square
+            if np.all(settled | (total < 1e-30)):
+                break
+            coarse, step = sums, step / 2
+        come, to_come, density = sums
+        return come, np.where(come < 0.9 * total, total - come, to_come), np.maximum(density, 0)
+
+    def _sums(self, step: float, shift: float, total: Array) -> Array:
+        """Sum the integrands over one grid of distances, outwards, until neither A nor B can lie farther."""
+        grid = np.arange(-8 / 3 + shift, 6.3, step)[:, None, None]
+        sums, length = np.zeros((3, len(total))), max(1, _NUMBERS_AT_ONCE // self.chance.size)
+        for start in range(0, len(grid), length):
+            u = grid[start : start + length]
+            distance = self.scale * np.exp(u - np.exp(-u))
+            terms, farther = self._integrands(distance, distance * (1 + np.exp(-u)))
+            sums += [np.einsum("ktn,tn->t", _finite(term), self.chance) for term in terms]
+            if np.all((_finite(farther[-1]) * abs(self.chance)).sum(axis=1) <= 1e-9 * sums[:2].min(axis=0)):
+                break
+        return sums
+
+    def _integrands(self, distance: Array, width: Array) -> tuple[list[Array], Array]:
+        """Return the three integrands, and the chance that both A and B lie beyond the distance."""
+        t = self.t
+        if self.positive:  # squeeze the distances, to keep both times positive
+            early = t * np.exp(-distance / t)
+            late, width = 2 * t - early, width * early / t
+        else:
             early, late = t - distance, t + distance
-            if not math.isinf(life._least):  # squeeze the distances, to keep both times positive
-                early = t * np.exp(-distance / t)
-                late, width = 2 * t - early, width * early / t
-            (before, log_before), (after, log_after) = (
-                life._along(time, self.lower) for time in (early, late)[::forward]
-            )
-            share_before = failed_share(before, fall)
-            first_cdf, second_sf = (share_before / share) ** rank, np.exp(-rate * (after - cumulative))
-            first_pdf = np.fmax(
-                rank * first_cdf * np.exp(log_before - fall * before) / share_before * width, 0
-            )
-            second_pdf = np.fmax(rate * second_sf * np.exp(log_after), 0)
-            second_nearer += np.nan_to_num(first_cdf * second_pdf * width, posinf=0)
-            first_nearer += np.nan_to_num(first_pdf * second_sf, posinf=0)
-            density += np.nan_to_num(2 * first_pdf * second_pdf, posinf=0)
-        return [second_nearer, np.where(second_nearer < 0.9, 1 - second_nearer, first_nearer), density]
+        (before, log_before), (after, log_after) = (
+            self.life._along(time, self.lower) for time in ((late, early) if self.lower else (early, late))
+        )
+        share = failed_share(before, self.fall)
+        farther = np.exp(self.rank * np.log(share / self.share) - self.rate * (after - self.cumulative))
+        first_rate = self.rank * np.exp(log_before - self.fall * before) / share
+        second_rate, mass = self.rate * np.exp(log_after), farther * width
+        first_nearer = mass * first_rate
+        return [mass * second_rate, first_nearer, 2 * first_nearer * second_rate], farther
+
+
+def _finite(x: Array) -> Array:
+    return np.where(np.isfinite(x), x, 0)
