@@ -86,9 +86,10 @@ def _rivals(future: Any, best: Any) -> dict[str, tuple[float, float]]:
 def _summary(result: SimpleNamespace) -> str:
     best = result.best
     others = zip(list(result.rivals)[1:], result.risks[1:] / best.risk - 1, strict=True)
+    dearer = ", ".join(f"the {name} costs {extra:.1%} more" for name, extra in others)
     return (
-        f"For {result.target}, {stated(best)} has confidence {best.confidence:.1%} and risk {number(best.risk)}; "
-        f"{', '.join(f'the {name} costs {extra:.1%} more' for name, extra in others)}.{caveat(result.sample)}"
+        f"For {result.target}, {stated(best)} has confidence {best.confidence:.1%} "
+        f"and risk {number(best.risk)}; {dearer}.{caveat(result.sample)}"
     )
 
 
