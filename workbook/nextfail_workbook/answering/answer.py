@@ -90,7 +90,8 @@ class Answer:
         lower, upper = self.count.interval(self.question.level)
         return (
             f"Of the {units:,} {'new' if self.new else 'running'} units, {lower:,} to {upper:,} will fail by "
-            f"time {by}, with probability at least {percent(self.question.level)}; {number(mean)} are expected."
+            f"time {by}, with probability at least {percent(self.question.level)}; "
+            f"{number(mean)} are expected."
         )
 
     @property

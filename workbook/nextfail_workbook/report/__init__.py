@@ -5,6 +5,8 @@ import secrets
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import nextfail as nf
 from nextfail_workbook.answering import Answer, Question
 from nextfail_workbook.answering.question import require_life_test
@@ -34,6 +36,7 @@ def write_report(
         The command's options: model, rank, new, by, level, prior, costs, shape, rate.
     """
     check_target(Path(path))
+    question["rank"] = np.atleast_1d(question.get("rank", ())).tolist()
     save(Reading(require_life_test(sample), name), Answer(sample, Question(**question)), Path(path))
 
 

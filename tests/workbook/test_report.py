@@ -1,0 +1,107 @@
+"""The report: what it holds, that its code gives its numbers, and that it destroys nothing."""
+
+import html
+import re
+from pathlib import Path
+
+import pytest
+
+import nextfail as nf
+import nextfail_workbook as wb
+from nextfail_workbook.cli import main
+
+DATA = "time,state,count\n3,F,1\n7.5,F,2\n9,S,1\n12,F,4\n24,S,60\n"
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def report(content, options="", name="data.csv"):
+    Path(name).write_text(content, encoding="utf-8")
+    assert main(["report", name, *options.split()]) == 0
+    return Path("report.html").read_text(encoding="utf-8")
+
+
+def run_its_code(page):
+    names = {}
+    exec(html.unescape(re.search("<pre><code>(.*)</code>", page, re.DOTALL)[1]), names)
+    return names
+
+
+def test_the_example_is_one_offline_page_with_every_part():
+    assert main(["report", "-o", "example.html"]) == 0
+    page = Path("example.html").read_text(encoding="utf-8")
+    assert "failure 30 (the last) between 3.684 and 14.13" in page
+    assert "2.565 to 8.767" in page, "the Weibull's interval"
+    assert "its area is 7.098" in page
+    assert "1.23 (×2)" in page
+    assert page.count("<img") == 6
+    assert all(link.startswith("data:") for link in re.findall('(?:src|href)="(.*?)"', page))
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["--prior 2 300 --costs 1 9 4 --by 50 --rank 20", "--model gamma --shape 2 --new 5 --level 0.9"],
+)
+def test_its_code_gives_its_numbers(options):
+    page = report(DATA, options)
+    names = run_its_code(page)
+    assert (names["sample"].n, names["sample"].time_on_test) == (68, 1515)
+    lower, upper = names["future"].interval(0.9 if "--level" in options else 0.95)
+    shown = re.findall(r"between ([\d.]+) and ([\d.]*\d)", page)[-1]
+    assert [float(end) for end in shown] == pytest.approx([lower, upper], rel=5e-4)
+
+
+def test_long_data_are_read_again_with_the_same_options():
+    page = report("time,censor\n" + "".join(f"{t},{t % 2}\n" for t in range(1, 601)), "--failed 0")
+    assert "… 220 more …" in page
+    assert run_its_code(page)["sample"].values[0] == 2
+
+
+def test_a_family_that_cannot_be_fitted_says_why_and_the_others_answer():
+    page = report("0, 14, 37, 90, 90+")
+    assert page.count("Cannot be fitted: a time is zero") == 2
+    assert re.search(r"<th>Normal</th>\s*<td>[\d.]+ to [\d.]+</td>", page)
+
+
+def test_names_stay_text():
+    page = report("time $x^$ <script>,{{7*7}} <b>\n5,a\n8+,b\n", name="$a_$ & {{8*8}}.csv")
+    assert "<script" not in page and "<b>" not in page
+    assert "time $x^$ &lt;script&gt;" in page and "{{7*7}}" in page and "$a_$ &amp; {{8*8}}.csv" in page
+
+
+def test_from_python_with_a_missed_first_failure():
+    wb.write_report(nf.censored([4, 6, 9], n=9, first=2, until=11), "a.html", name="<i>rig", rank=6)
+    page = Path("a.html").read_text(encoding="utf-8")
+    assert "&lt;i&gt;rig: 4 failures of 9 units, 5 still running at 11" in page
+    assert repr(run_its_code(page)["sample"]) == repr(nf.censored([4, 6, 9], n=9, first=2, until=11))
+    with pytest.raises(ValueError, match="life test"):
+        wb.write_report(nf.records([1, 2, 3]))
+
+
+@pytest.mark.parametrize("output", ["data.html", "sub/../data.html", "other.csv", "sub", "missing/a.html"])
+def test_it_never_writes_over_the_input_or_other_data(output, capsys):
+    Path("sub").mkdir()
+    for name in ("data.html", "other.csv"):
+        Path(name).write_text(DATA)
+    assert main(["report", "data.html", "-o", output]) == 1
+    assert "choose" in capsys.readouterr().err
+    assert [path.read_text() for path in Path().rglob("*") if path.is_file()] == [DATA, DATA]
+
+
+def test_a_full_disk_leaves_the_earlier_page(monkeypatch, capsys):
+    def write_half(path, content):
+        path.write_text("<!doctype")
+        raise OSError(28, "No space left on device")
+
+    Path("data.txt").write_text("5 5")
+    Path("report.html").write_text("earlier")
+    monkeypatch.setattr(Path, "write_bytes", write_half)
+    assert main(["report", "data.txt"]) == 1
+    assert "No space" in capsys.readouterr().err
+    assert {path.name: path.read_text() for path in Path().iterdir()} == {
+        "data.txt": "5 5",
+        "report.html": "earlier",
+    }
