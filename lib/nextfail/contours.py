@@ -7,7 +7,7 @@ however thin its ridge in the waits, and its density on a grid is one matrix pro
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -64,7 +64,7 @@ class DensityTable:
             while excess(peak - reach) > 0:
                 reach *= 3
             height = brentq(excess, peak - reach, peak + reach * 1e-3, xtol=1e-7 * min(reach, 1))
-            if abs(height - previous) < 2e-3 * (peak - height):
+            if abs(height - previous) < 1e-3 * (peak - height):
                 break
             grid = _Grid(self, *grid.cuts(height), _ROWS, _COLUMNS)
         return height, grid.area(height)
@@ -74,7 +74,7 @@ class DensityTable:
         grid = _Grid(self, self.row_cuts, self.column_cuts, _ROWS // 2, _COLUMNS // 4)
         for _ in range(8):  # close in, until the set is many cells wide
             wide = (grid.log_density >= height).any(axis=1).sum() >= _ROWS // 2
-            grid = _Grid(self, *grid.cuts(min(height, grid.log_density.max() - 1e-9)), _ROWS, _COLUMNS // 4)
+            grid = _Grid(self, *grid.cuts(height), 2 * _ROWS, _COLUMNS // 2)
             if wide:
                 break
         return grid.outline(height)
@@ -96,13 +96,9 @@ class _Grid:
         self.columns = _between(column_cuts, np.arange(columns) / columns)
         self.column_factor = table.factor(table.along, self.columns).T * table.weights[:, None]
         self.density, self.log_density = self._evaluate(self.rows)
-        self._below: Array | None = None
 
     def mass(self, height: float) -> float:
         """Return the probability that the log density is above `height`."""
-        if self._below is None:
-            cells = (self.density[:, 1:] + self.density[:, :-1]) * (np.diff(self.columns) / 2)
-            self._below = np.cumsum(np.c_[np.zeros(len(cells)), cells], axis=1)
         row, column, share, x = self._crossings(height)
         left, right = self.density[row, column], self.density[row, column + 1]
         below = self._below[row, column] + (x - self.columns[column]) * (left + (right - left) * share / 2)
@@ -129,18 +125,26 @@ class _Grid:
 
     def cuts(self, height: float) -> tuple[Array, Array]:
         """Return the table's cuts, and more where the set above `height` starts and ends."""
-        counts = self._inside(self.log_density, height).sum(axis=1)
+        height = min(height, self.log_density.max() - 1e-9)  # a tiny set may lie between the nodes
+        counts = _crossed(self.log_density, height).sum(axis=1)
         ends = []
-        for row in np.flatnonzero(np.diff(counts)):
-            finer = np.linspace(self.rows[row], self.rows[row + 1], 17)
-            unchanged = self._inside(self._evaluate(finer)[1], height).sum(axis=1) == counts[row]
+        for last in np.flatnonzero(np.diff(counts)):
+            finer = np.linspace(self.rows[last], self.rows[last + 1], 17)
+            unchanged = _crossed(self._evaluate(finer)[1], height).sum(axis=1) == counts[last]
             ends.append(finer[max(unchanged.argmin(), 1) - 1 :][:2].mean())
         row, column = self._crossings(height)[:2]
         sides = self.columns[np.clip([column.min() - 1, column.max() + 2], 0, len(self.columns) - 1)]
+        beyond = np.clip(sides + np.array([-3, 3]), *self.table.column_cuts[[0, -1]])  # for heavy tails
         return (
             np.unique(np.r_[self.table.row_cuts, ends, self.rows[row[[0, -1]]].mean()]),
-            np.unique(np.r_[self.table.column_cuts, sides, sides.mean()]),
+            np.unique(np.r_[self.table.column_cuts, sides, sides.mean(), beyond]),
         )
+
+    @cached_property
+    def _below(self) -> Array:
+        """The integral of the density along each row, up to each column."""
+        cells = (self.density[:, 1:] + self.density[:, :-1]) * (np.diff(self.columns) / 2)
+        return np.cumsum(np.c_[np.zeros(len(cells)), cells], axis=1)
 
     def _evaluate(self, rows: Array) -> tuple[Array, Array]:
         across, along = self.table.across, self.table.along
@@ -150,13 +154,9 @@ class _Grid:
         log_density[:, [0, -1]] = -np.inf  # so that every slice has two ends
         return density, log_density
 
-    @staticmethod
-    def _inside(log_density: Array, height: float) -> Array:
-        return np.diff(log_density >= height, axis=1)
-
     def _crossings(self, height: float) -> tuple[Array, Array, Array, Array]:
         """Return where rows go into the set and out again: row, cell, share of the cell, and position."""
-        row, column = np.divmod(np.flatnonzero(self._inside(self.log_density, height)), len(self.columns) - 1)
+        row, column = np.divmod(np.flatnonzero(_crossed(self.log_density, height)), len(self.columns) - 1)
         left, right = self.log_density[row, column], self.log_density[row, column + 1]
         share = np.fmin((height - left) / (right - left), 1)
         return row, column, share, self.columns[column] + share * np.diff(self.columns)[column]
@@ -222,6 +222,10 @@ def _cuts(variable: _Variable, pivot: _Variable) -> Array:
     unit = np.minimum(np.hypot(variable.spreads, pivot.spreads), 1)
     cuts = variable.centres - pivot.centres + unit * 1.8 * np.sinh(0.6 * np.arange(-12, 13))[:, None]
     return np.unique(np.clip(cuts, variable.low - pivot.high, variable.high - pivot.low))
+
+
+def _crossed(log_density: Array, height: float) -> Array:
+    return np.diff(log_density >= height, axis=1)
 
 
 def _between(cuts: Array, fractions: Array) -> Array:

@@ -195,4 +195,4 @@ def _extent(answer: Answer) -> Array:
 def _hits(answer: Answer, actual: Array) -> Array:
     if isinstance(answer, Region):
         return answer.contains(actual)
-    return ((actual >= answer[:, 0]) & (actual <= answer[:, 1])).any(axis=1)
+    return np.asarray(((actual >= answer[:, 0]) & (actual <= answer[:, 1])).any(axis=1))

@@ -129,7 +129,7 @@ def _bayes_pair_risk(gaps: tuple[Gap, Gap], a: float, log_ratio: Array, weights:
     shift, first, second = (each.ravel() for each in np.meshgrid(*points, indexing="ij"))
     mass = np.einsum("i,j,k->ijk", *masses).ravel()
 
-    def log_factor(v: Array, shift: Array, *gains: Array) -> Array:
+    def log_factor(v: Array, shift: Array, *gains: Array) -> Any:
         return sum(
             log_wait_density(gap, v - shift, g) - gap.logpdf(g) for gap, g in zip(gaps, gains, strict=True)
         )

@@ -37,7 +37,7 @@ class Region:
         """Say whether a point of failure times is inside, or each row of points."""
         times = rows_of(points, len(self.ranks))
         spacings = np.diff(times, prepend=self._start).reshape(-1, len(self.ranks))
-        inside = ((spacings >= 0) & (spacings < np.inf)).all(axis=1)
+        inside = np.asarray(((spacings >= 0) & (spacings < np.inf)).all(axis=1))
         inside[inside] = self._holds(spacings[inside])
         return inside.reshape(times.shape[:-1]) if times.ndim > 1 else bool(inside[0])
 

@@ -1,6 +1,7 @@
 """The two-step region of a pair (Asgharzadeh, Marchand and Saadati Nik, 2024, section 3.3)."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from .pairs import Pair
 
 _FORMS = ("centred", "upper", "lower")
+_SOLVED_AT_MOST = 30
 _DRAWN_TAIL = 1e-3  # the probability beyond the point where an endless side's outline stops
 
 
@@ -48,8 +50,8 @@ class TwoStep(Region):
     @quiet
     def second(self, x_r: float) -> Interval:
         """Return the times of failure s, given that failure r comes at the age x_r."""
-        lower, upper = self._solve(self._pair._first_waits([number(x_r, "x_r")]))
-        return Interval(float(x_r + max(lower[0], 0)), float(x_r + upper[0]))
+        lower, upper = self._slices(self._pair._first_waits([number(x_r, "x_r")]))
+        return Interval(float(x_r + lower[0]), float(x_r + upper[0]))
 
     @cached_property
     @quiet
@@ -99,7 +101,8 @@ class TwoStep(Region):
         low, high = self._range
         if self._forms[0] == "lower":
             high = float(self._pair.first.isf(_DRAWN_TAIL * self._levels[0])) - self._start
-        waits = self._unit * np.expm1(np.linspace(*np.log1p(np.array([low, high]) / self._unit), 2001))
+        logs = np.linspace(math.log1p(low / self._unit), math.log1p(high / self._unit), 2001)
+        waits = self._unit * np.expm1(logs)
         return waits, *self._slices(waits)
 
     @cached_property
@@ -110,22 +113,38 @@ class TwoStep(Region):
 
     def _slices(self, waits: Array) -> tuple[Array, Array]:
         """Return the second step's ends: solved at a few first waits, and interpolated between many."""
-        from scipy.interpolate import make_interp_spline
-
-        x = np.log1p(np.minimum(waits / self._unit, 1e150))
-        knots = np.linspace(x.min(), x.max() + 1e-3, 10 + math.ceil(np.ptp(x) / 0.25))
-        if len(waits) <= len(knots):
+        if len(waits) <= _SOLVED_AT_MOST:
             lower, upper = self._solve(waits)
         else:
-            ends = np.stack(self._solve(self._unit * np.expm1(knots)), axis=1)
-            finite = np.isfinite(ends[0])
-            spline = make_interp_spline(knots, np.where(finite, ends, 0) * np.exp(-knots)[:, None], k=7)
-            lower, upper = np.where(finite, spline(x) * np.exp(x)[:, None], np.inf).T
+            x = np.log1p(np.minimum(waits / self._unit, 1e150))
+            lower, upper = self._spline(x.min(), x.max() + 1e-3)(x).T * np.exp(x)
+        if self._forms[1] == "lower":
+            return upper, np.full(len(waits), np.inf)
         return np.maximum(lower, 0), upper
 
+    def _spline(self, low: float, high: float) -> Callable[[Array], Array]:
+        """Interpolate the ends over unit + wait, halving each cell whose middle the spline misses."""
+        from scipy.interpolate import make_interp_spline
+
+        def ends(x: Array) -> Array:
+            return np.stack(self._solve(self._unit * np.expm1(x)), axis=1) * np.exp(-x)[:, None]
+
+        knots, step = np.linspace(low, high, 8 + math.ceil((high - low) / 0.4), retstep=True)
+        values, middles = ends(knots), knots[:-1] + step / 2
+        for _ in range(16):
+            found, step = ends(middles), step / 2
+            errors = abs(make_interp_spline(knots, values, k=5)(middles) - found).max(axis=1)
+            rough = middles[errors > 1e-5 * (found[:, 1] - found[:, 0])]
+            order = np.argsort(np.r_[knots, middles])
+            knots, values = np.r_[knots, middles][order], np.r_[values, found][order]
+            middles = np.r_[rough - step / 2, rough + step / 2]
+            if not 0 < len(middles) < 1000:
+                break
+        return make_interp_spline(knots, values, k=5)
+
     def _solve(self, waits: Array) -> tuple[Array, Array]:
-        """Return the second step's ends, before the cut at zero."""
+        """Return the ends of the second step before the cut at zero. A bound b comes as (-b, b)."""
         laws, form, level = self._pair._second_waits(waits), self._forms[1], self._levels[1]
         centres = laws.means() if form == "centred" else np.zeros(len(waits))
         half = laws.half_widths(centres, level if form == "lower" else 1 - level)
-        return (half, np.full(len(waits), np.inf)) if form == "lower" else (centres - half, centres + half)
+        return centres - half, centres + half
