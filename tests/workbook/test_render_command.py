@@ -48,6 +48,7 @@ def notebook(tmp_path_factory):
         new_code_cell("import matplotlib.pyplot as plt\nplt.plot([1, 2]);"),
         new_code_cell("from IPython.display import HTML\nHTML('<table><tr><td>' + 'ce' + 'll</table>')"),
         new_code_cell("int('x')", metadata={"tags": ["raises-exception"]}),
+        new_code_cell("import ipywidgets\nipywidgets.interact(lambda a=7: print(a * 1001));"),
         new_code_cell(EXPLORER),
         new_markdown_cell("<details><summary>Solution</summary>\n\nMultiply.\n</details>", metadata=SOLUTION),
         new_code_cell("print(111 * 111)", metadata=SOLUTION),
@@ -71,6 +72,7 @@ def test_the_page_holds_its_mathematics_figures_and_outputs(page):
     assert "<mi>θ</mi>" in page
     assert '<img src="data:image/png' in page
     assert "<td>cell</td>" in page
+    assert ">7007</pre>" in page
     assert "ValueError: invalid literal" in page
     assert {address[0] for address in re.findall(r'(?:src|href)="(?!data:)(.*?)"', page)} == {"#"}
 
@@ -121,6 +123,10 @@ def test_a_page_that_would_be_too_large_gets_fewer_frames(tmp_path, monkeypatch)
         (
             new_code_cell("mean = 1 / 0"),
             "cell 2 failed with ZeroDivisionError: division by zero\n    mean = 1 / 0",
+        ),
+        (
+            new_code_cell("import ipywidgets\nipywidgets.interact(lambda a=0: 1 / a)"),
+            "cell 2 failed with Zero",
         ),
         (new_code_cell("import os; os._exit(1)"), "cell 2 failed with the kernel's death"),
         (new_markdown_cell(r"$\nosuch$"), r"cell 2: cannot set $\nosuch$"),

@@ -51,6 +51,7 @@ def execute(
     )
     client = NotebookClient(notebook, km=manager, record_timing=False, store_widget_state=False)
     client.coalesce_streams = True
+    client.comm_open_handlers.clear()  # so that what an Output widget captures stays in its cell
     client.reset_execution_trackers()
     folder, variables = str(path.resolve().parent), {**os.environ, **(environment or {})}
     with client.setup_kernel(cwd=folder, env=variables, stderr=subprocess.DEVNULL, cleanup_kc=True):
@@ -59,11 +60,15 @@ def execute(
             try:
                 client.execute_cell(cell, index, execution_count=client.code_cells_executed + 1)
             except CellExecutionError as error:
-                raise _failure(path, index, cell, f"{error.ename}: {plain_text(error.evalue)}") from error
+                raise _failure(path, index, cell, f"{error.ename}: {error.evalue}") from error
             except DeadKernelError as error:
                 raise _failure(path, index, cell, "the kernel's death") from error
+            # A cell ends well although a function under `interact` has failed.
+            errors = [output for output in cell.get("outputs", ()) if output.output_type == "error"]
+            if errors and "raises-exception" not in cell.metadata.get("tags", ()):
+                raise _failure(path, index, cell, f"{errors[0].ename}: {errors[0].evalue}")
 
 
 def _failure(path: Path, index: int, cell: NotebookNode, cause: str) -> ValueError:
     source = "\n".join(f"    {line}" for line in cell.source.splitlines()[:12])
-    return ValueError(f"{path.name}, cell {index + 1} failed with {cause}\n{source}")
+    return ValueError(f"{path.name}, cell {index + 1} failed with {plain_text(cause)}\n{source}")
