@@ -49,13 +49,20 @@ class RateModel:
         name = f"{type(self).__name__} life (theta={positive(theta, 'theta'):.5g})"
         return StandardLife(self._standard, self._axis, 1.0, math.log(theta), name)
 
+    @property
+    def _parts(self) -> list[tuple[float, float, float]]:
+        """The alpha, beta and weight of each part of the prior."""
+        prior = self.prior
+        if isinstance(prior, GammaPrior):
+            return [(prior.alpha, prior.beta, 1.0)]
+        return [
+            (part.alpha, part.beta, weight) for part, weight in zip(prior.priors, prior.weights, strict=True)
+        ]
+
     @quiet
     def _lines(self, samples: Sequence[Sample], least: str) -> Lines:
         likelihood = Likelihood(self._standard, self._axis, checked_samples(self, samples, least))
-        parts = self.prior.priors if isinstance(self.prior, PriorMixture) else (self.prior,)
-        alpha, beta = np.array(
-            [[[part.alpha] for part in parts], [[part.beta] for part in parts]], dtype=float
-        )
+        alpha, beta, weight = np.array([part for part in self._parts if part[2] > 0], float).T[..., None]
         if not likelihood.ranks and not alpha.all():
             raise ValueError(
                 "there is no failure yet, so these data cannot fix the rate: "
@@ -67,7 +74,7 @@ class RateModel:
             )
         offset = np.zeros_like(alpha)
         if isinstance(self.prior, PriorMixture):
-            offset = np.log(self.prior.weights)[:, None] + alpha * np.log(beta) - special.gammaln(alpha)
+            offset = np.log(weight) + alpha * np.log(beta) - special.gammaln(alpha)
         return likelihood.lines(np.ones_like(alpha), alpha, np.log(beta), offset, FINE)
 
 
@@ -86,7 +93,8 @@ class RatePosterior(Posterior):
     @property
     def weights(self) -> tuple[float, ...]:
         """The weights of a mixed prior's parts, as the data have moved them."""
-        return tuple(self._sheet.masses[:, 0].tolist())
+        masses = iter(self._sheet.masses[:, 0].tolist())
+        return tuple(next(masses) if weight > 0 else 0.0 for *_, weight in self.model._parts)
 
     def estimate(self) -> Life:
         """Return the law of one life at the posterior mean of θ."""

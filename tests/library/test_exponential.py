@@ -174,3 +174,10 @@ def test_the_heavy_tail_keeps_its_digits_however_far():
     t = [30, 100, 1e4, 1e14]
     assert future.sf(t) == pytest.approx(exact.sf(t), rel=1e-7, abs=0)
     assert future.pdf(t) == pytest.approx(exact.pdf(t), rel=1e-7, abs=0)
+
+
+def test_a_part_of_a_prior_without_weight_plays_no_part():
+    test, parts = nf.censored([1, 2], 9, first=2), [nf.GammaPrior(2, 1), nf.GammaPrior(3, 7)]
+    mixed, plain = (nf.Exponential(prior).fit(test) for prior in (nf.PriorMixture(parts, [0, 1]), parts[1]))
+    assert mixed.weights == (0, 1)
+    assert mixed.predict(6).interval() == pytest.approx(plain.predict(6).interval())
