@@ -8,6 +8,8 @@ from .grid import Cell, quoted
 from .vocabulary import TIME_UNITS
 
 _PLAIN_FORMS = {0xFF01 + i: 0x21 + i for i in range(94)} | str.maketrans("\xa0\u202f\u2009’−", "   '-")
+_PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,29})?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _NUMBER = re.compile(
     r"(?P<above>>=? ?|≥ ?)?(?P<sign>[-+]?)(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
     r"(?P<power>[eE][-+]?[0-9]+)? ?(?P<plus>\+?) ?(?P<unit>[A-Za-z]*)(?P<late_plus>\+?)"
@@ -38,12 +40,14 @@ class Written(NamedTuple):
 
     def value(self, decimal: str) -> float:
         digits = self.digits
-        if not digits.isdigit():
+        if decimal == "," or not digits.replace(".", "").isdigit():
             digits = re.sub(f"[^0-9{decimal}]", "", digits).replace(",", ".")
         return float(self.sign + digits + self.power)
 
 
 def written(cell: str) -> Written | None:
+    if _PLAIN.fullmatch(cell):  # nearly every cell of a large file
+        return Written("", cell, "", False, "", "." if "." in cell and not _GROUPED.fullmatch(cell) else ".,")
     match = len(cell) <= 60 and _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
     if not match:
         return None

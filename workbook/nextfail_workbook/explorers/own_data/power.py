@@ -18,9 +18,9 @@ _TESTS = 200
 def check_power() -> Explorer:
     """A simulated test of Weibull lives, stopped halfway and analysed as exponential."""
     controls = [
-        Slider("shape", "true Weibull shape", 1.5, 0.5, 3, 0.1, colour=style.TRUTH),
+        Slider("shape", "true Weibull shape", 2.0, 0.5, 3, 0.1, colour=style.TRUTH),
         Steps("m", "failures seen", 10, (5, 7, 10, 15, 20, 30, 50, 100)),
-        Slider("seed", "simulated test", 1, 1, 20),
+        Slider("seed", "simulated test", 7, 1, 20),
     ]
     return Explorer(
         "Will the check notice a wrong model before the prediction goes wrong?",
