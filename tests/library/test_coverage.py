@@ -53,9 +53,8 @@ def test_the_plug_in_falls_short():
     result = nf.simulate_coverage(twentieth, 30, 5, 20, plug_in=True, trials=100_000, rng=1)
     assert round(exact, 2) == 0.67
     assert near(result.rate, exact, 100_000)
-    assert result.intervals - result.end[:, None] == pytest.approx(
-        np.outer(result.time_on_test / 5, ends), 1e-6
-    )
+    waits = np.outer(result.time_on_test / 5, ends)
+    np.testing.assert_allclose(result.intervals - result.end[:, None], waits, rtol=1e-6)
 
 
 def test_stretching_one_answer_equals_fitting_every_test():

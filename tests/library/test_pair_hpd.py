@@ -20,25 +20,26 @@ def sliced(pair, region):
     def slice_at(x_r):
         """The conditional law, a grid with its mode, and the joint density's excess over the threshold."""
         law = pair.second_given(x_r)
-        floor = region.threshold / pair.first.pdf(x_r)
+        marginal = pair.first.pdf(x_r)
         x = law.ppf([1e-9, 1e-4, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1 - 1e-7])
         x = np.union1d(x, np.linspace(x[2], x[6], 100))
-        return law, x, lambda t: law.pdf(t) - floor
+        return law, x, lambda t: marginal * law.pdf(t) - region.threshold
 
     def highest(x_r):
         _, x, excess = slice_at(x_r)
         return excess(x).max()
 
-    def end(guess, margin):
-        outer = max(guess + margin, start + 1e-9 * abs(margin))
+    def end(guess, side):
+        margin = side * min(np.ptp(drawn) / 50, (guess - start) / 3)
+        outer = guess + margin
         return (
             outer
             if highest(outer) > 0
             else optimize.brentq(highest, outer, guess - margin, xtol=abs(margin) / 1e5)
         )
 
-    margin, knee = np.ptp(drawn) / 50, (drawn.max() - start) / 100 - start
-    ends = np.log(np.array([end(drawn.min(), -margin), end(drawn.max(), margin)]) + knee)
+    knee = (drawn.max() - start) / 100 - start
+    ends = np.log(np.array([end(drawn.min(), -1), end(drawn.max(), 1)]) + knee)
     points, weights = np.polynomial.legendre.leggauss(20)
     logs = ends.mean() + np.ptp(ends) / 2 * np.sin(points * np.pi / 2)
     weights = weights * np.ptp(ends) * np.pi / 4 * np.cos(points * np.pi / 2) * np.exp(logs)

@@ -1,0 +1,134 @@
+"""The two-step region of a pair beside its exact HPD region."""
+
+import math
+import textwrap
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nextfail_workbook import style
+from nextfail_workbook.controls import Choice, Slider, Toggle
+from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
+from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.panel import Panel
+from nextfail_workbook.phrases import counted, number
+
+from .life_test import Data, LifeTest, in_view, symbol, view_control
+
+_FORMS = {"centred on the mean": "centred", "upper bound": "upper", "lower bound": "lower"}
+
+
+def pair_regions(data: Data = None) -> Explorer:
+    """Two regions for failures r and s. `data` is a Sample or a complete test's times."""
+    test = LifeTest(data)
+
+    def compute(m: int, r: int, s: int, lam: float, n: int | None = None, **more: Any) -> SimpleNamespace:
+        level, forms = 1 - lam, {step: _FORMS[more[step]] for step in ("first", "second")}
+        with may_have_no_answer():
+            result = test.fit(n, m, more["alpha"], more["beta"])
+            result.pair = pair = result.posterior.predict_pair(r, s)
+            result.hpd = pair.hpd(level)
+        try:
+            with may_have_no_answer():
+                result.two_step = pair.two_step(level, first_level=level ** more["split"], **forms)
+        except NoAnswer as reason:
+            result.two_step, result.reason = None, str(reason).partition(":")[0]
+        # For a normal law the peak would be the threshold over λ.
+        result.contours = [pair.contour(result.hpd.threshold / lam**power) for power in (0.3, 0.6, 0.85)]
+        known = more["reveal"] and s - m <= len(result.later)
+        result.actual = result.later[None, [r - m - 1, s - m - 1]] if known else None
+        result.view = more["view"]
+        return result
+
+    controls = [
+        *test.size_controls(),
+        Slider("r", "first rank", 1, lambda v: v.m + 1, lambda v: test.last_rank(v) - 1),
+        Slider("s", "second rank", 10**9, lambda v: v.r + 1, test.last_rank),
+        level_control(main=True),
+        view_control("failure times", main=True),
+        Toggle("reveal", "reveal the later failures", False),
+        Choice("first", "first step", "centred on the mean", list(_FORMS), main=False),
+        Choice("second", "second step", "centred on the mean", list(_FORMS), main=False),
+        Slider("split", "first step's share of λ", 0.5, 0.05, 0.95, 0.05, main=False),
+        *test.prior_controls(),
+    ]
+    return Explorer(
+        "Where will failures r and s lie, taken together?",
+        controls,
+        compute,
+        _draw,
+        _summary,
+        panels=2,
+        height=4.6,
+        alt="Two regions of equal probability over the contours of the joint density: the two-step region "
+        "with the regression curve on the left, and the smaller, rounded HPD region on the right.",
+    )
+
+
+def _area(region: Any) -> str:
+    return "infinite" if math.isinf(region.volume) else number(region.volume)
+
+
+def _summary(result: SimpleNamespace) -> str:
+    hpd, two_step = result.hpd, result.two_step
+    r, s = hpd.ranks
+    text = (
+        f"{result.opening} {counted(result.sample.m, 'failure')}, the {hpd.level:.0%} HPD region for "
+        f"failures {r} and {s} has area {_area(hpd)}; "
+    )
+    return text + (
+        f"{result.reason}." if two_step is None else f"the two-step region's is {_area(two_step)}."
+    )
+
+
+def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
+    start, (r, s), spacings = result.sample.end, result.hpd.ranks, result.view == "spacings"
+
+    def shown(times: NDArray[Any]) -> NDArray[Any]:
+        return in_view(times, start, result.view)
+
+    hpd = shown(result.hpd.outline())
+    two_step = hpd if result.two_step is None else shown(result.two_step.outline())
+    # An endless region runs off the page.
+    framed = (
+        hpd if result.two_step is None or math.isinf(result.two_step.volume) else np.vstack([hpd, two_step])
+    )
+    x, y = (_limits(framed[:, axis], 0 if spacings else start) for axis in (0, 1))
+    now, first, second = (
+        "now" if result.sample.until else symbol("T", result.sample.m),
+        symbol("T", r),
+        symbol("T", s),
+    )
+    labels = (f"{first} − {now}", f"{second} − {first}") if spacings else (first, second)
+    title = "Two-step region" + ("" if result.two_step is None else f": area {_area(result.two_step)}")
+    left.axes(x, y, *labels, title)
+    right.axes(x, y, *labels, f"HPD region: area {_area(result.hpd)}")
+
+    contours = [shown(contour) for contour in result.contours if len(contour)]
+    for contour in (hpd, *contours):
+        left.line(contour[:, 0], contour[:, 1], style.PRIOR, "density", lw=1)
+    right.polygon(hpd, style.PREDICTION, "HPD", alpha=0.15)
+    for contour in contours:
+        right.polygon(contour, style.PREDICTION, alpha=0.15, lw=0)
+    if result.two_step is None:
+        left.note(textwrap.fill(f"No region: {result.reason}.", 30), "upper left", colour=style.MISS)
+    else:
+        left.polygon(two_step, style.ALTERNATIVE, "two-step", alpha=0.22)
+        right.line(two_step[:, 0], two_step[:, 1], style.ALTERNATIVE, lw=1.2)
+        x_r = np.linspace(max(left.xlim[0] + start * spacings, start), left.xlim[1] + start * spacings, 25)
+        curve = shown(np.c_[x_r, result.pair.regression(x_r)])
+        left.line(curve[:, 0], curve[:, 1], style.DATA, "mean of second, given first", ls="--", lw=1.8)
+    if result.actual is not None:
+        ((x_r, x_s),) = shown(result.actual)
+        for panel in (left, right):
+            panel.points(x_r, x_s, style.TRUTH, "what happened", marker="D", ms=10, mec="white")
+    if result.source:
+        right.note("simulated test", "lower right", style.PRIOR)
+
+
+def _limits(values: NDArray[Any], origin: float) -> tuple[float, float]:
+    """A range around the values, from the origin unless they are far from it."""
+    low, high = values.min(), values.max()
+    return origin if low - origin < high - low else low, high + 0.03 * (high - low)
