@@ -47,13 +47,14 @@ def _ticks(axis: Axis, room: int) -> tuple[tuple[float, str], ...]:
                 places = np.outer(10.0 ** (np.floor(np.log10(low)) + np.arange(3)), [1, 2, 5]).ravel()
         else:
             places = np.asarray(MaxNLocator(room, steps=[1, 2, 5, 10]).tick_values(low, high))
-        ticks = tuple((place, _number(0 if abs(place) < slack else place)) for place in places)
+        plain = not axis.log and 1e-3 <= max(-low, high) <= 1e5  # one notation along a linear axis
+        ticks = tuple((place, _number(0 if abs(place) < slack else place, plain)) for place in places)
     return tuple(tick for tick in ticks if low - slack <= tick[0] <= high + slack)
 
 
-def _number(value: float) -> str:
+def _number(value: float, plain: bool) -> str:
     text = f"{value:.8g}"
-    if abs(value) >= 1e5 or 0 < abs(value) < 1e-3:
+    if not plain and (abs(value) >= 1e5 or 0 < abs(value) < 1e-3):
         text = min(
             text, np.format_float_scientific(value, 6, trim="-", exp_digits=1).replace("+", ""), key=len
         )

@@ -13,6 +13,7 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider
 from nextfail_workbook.explorer import may_have_no_answer
+from nextfail_workbook.panel import Panel
 
 Data = nf.Sample | ArrayLike | None
 Times = NDArray[np.float64]
@@ -66,6 +67,8 @@ class Experiment:
         if self.sample is not None:
             if not self.sample.values.any():
                 raise ValueError("these explorers need at least one failure at a positive time")
+            if self.sample.scheme.lower:
+                raise ValueError("these explorers are for values that rise: for lower records see chapter 3")
             if unit is None:
                 usual = known_model(**TRUTH).fit(self.sample).predict(self.sample.m, new=self.sample.scheme)
                 self.unit = float(f"{self.sample.values[-1] / usual.median():.2g}")
@@ -155,6 +158,11 @@ def like(scheme: Any, N: int) -> nf.GeneralizedOrderStatistics:
     """The scheme of N new values with the same m̃ and k as `scheme`."""
     k = scheme.k if hasattr(scheme, "k") else 1
     return nf.GeneralizedOrderStatistics(N, scheme.fall - 1, k)
+
+
+def rug(panel: Panel, times: Times, label: str) -> None:
+    """Mark the times along the axis, or about 500 of them."""
+    panel.points(times[:: len(times) // 500 + 1], 0, style.DATA, label, marker="|", ms=12, mew=1.3)
 
 
 def covered(times: Times, interval: tuple[float, float]) -> str:

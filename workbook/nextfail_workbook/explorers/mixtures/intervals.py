@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
+from nextfail_workbook.controls import Slider, settle
 from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
 from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import span
 
-from .experiment import FUTURES, Data, Experiment, covered, known_model, like
+from .experiment import FUTURES, Data, Experiment, covered, known_model, like, rug
 
 
 def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
@@ -52,9 +52,10 @@ def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
     def last_rank(v: Any) -> float:
         return v.n if sample is None else max(min(sample.scheme.n, sample.m + 100), v.m + 1)
 
+    sampling = experiment.controls(["m"])
     controls = [
-        *experiment.controls(["m"]),
-        Slider("r", "rank in this sample", 18, lambda v: v.m + 1, last_rank),
+        *sampling,
+        Slider("r", "rank in this sample", settle(sampling, {})["m"] + 3, lambda v: v.m + 1, last_rank),
         Slider("N", "size of a new sample", 10, 1, 30),
         Slider("s", "rank in the new sample", 2, 1, lambda v: v.N),
         level_control(),
@@ -74,19 +75,20 @@ def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
 
 
 def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
-    same, new, seen = result.same, result.new, result.seen.values
+    same, new = result.same, result.new
     titles = f"One sample: rank {same.rank} of this test", f"Two samples: rank {new.rank} of {new.new.n} new"
     for panel, future, title in zip((left, right), (same, new), titles, strict=True):
         t, density = future.t, future.density
-        end = max(t[-1], seen.max()) if panel is left else t[-1]
-        panel.axes((0, end), (0, 1.05 * density.max()), "age", "density", title)
+        end = max([t[-1], *result.came]) if panel is left else t[-1]
+        # Late in a long test the wait is short, and would be a spike on an axis from 0.
+        panel.axes((max(0, t[0] - 3 * (end - t[0])), end), (0, 1.05 * density.max()), "age", "density", title)
         lower, upper = future.interval
         inside = np.r_[lower, t[(lower < t) & (t < upper)], upper]
         panel.fill(inside, 0, np.interp(inside, t, density), style.PREDICTION, "interval")
         panel.line(t, density, style.PREDICTION, "predictive density")
-    left.points(seen[:: len(seen) // 500 + 1], 0, style.DATA, "observed", marker="|", ms=12, mew=1.5)
+    rug(left, result.seen.values, "observed")
     if len(result.came):
-        left.points(result.came.clip(max=left.xlim[1]), 0, style.TRUTH, "what came", marker="D", ms=9)
+        left.points(result.came, 0, style.TRUTH, "what came", marker="D", ms=9)
 
 
 def _futures(

@@ -13,7 +13,7 @@ from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import number
 
-from .experiment import Data, Experiment
+from .experiment import Data, Experiment, rug
 
 _FAMILIES = ["exponential", "rayleigh", "weibull", "gompertz", "lomax", "burr12"]
 _THETAS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0]
@@ -82,7 +82,7 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     inside = np.linspace(0, result.end, 60)[1:]
     left.axes(span, (0, 1.05 * life.pdf(inside).max()), "age", "density", "The densities add up")
     hazards = life.hazard(inside).clip(1e-3)
-    limits = (hazards.min() / 4, 1.5 * hazards.max())
+    limits = (hazards.min() / 3, 1.5 * hazards.max())
     right.axes(span, limits, "age", "hazard", "The hazard follows the survivors", ylog=True)
     t = np.linspace(0, left.xlim[1], 300)[1:]
     parts = zip(_KINDS, (life.one, life.other), (life.weight, 1 - life.weight), strict=True)
@@ -92,6 +92,4 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     left.line(t, life.pdf(t), style.TRUTH, "the mixture")
     right.line(t, life.hazard(t).clip(1e-9, 1e9), style.TRUTH)
     if len(result.seen):
-        left.points(
-            result.seen[:: len(result.seen) // 500 + 1], 0, style.DATA, "your failures", marker="|", ms=12
-        )
+        rug(left, result.seen, "your failures")

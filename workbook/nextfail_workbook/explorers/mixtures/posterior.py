@@ -12,7 +12,7 @@ from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted
 
-from .experiment import Data, Experiment, scheme_controls, seed_control
+from .experiment import Data, Experiment, rug, scheme_controls, seed_control
 
 _DOTS, _CURVES = 300, 15
 _SHARES = np.linspace(0, 1, 101)
@@ -87,18 +87,18 @@ def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> Non
     for draws, colour in ((prior_draws, style.GUIDE), (result.draws, style.POSTERIOR)):
         wear.points(unit * draws["a1"], unit * draws["a2"], colour, ms=3.5, mew=0)
 
-    law.axes((0, 1.5 * unit), (0, 5), "age", "cumulative hazard", "The law of a life", exact="x")
+    lives, last = _lives(posterior.model, result.draws), posterior.sample.end
+    limits = (0, max(1.5 * unit, last)), (0, max(5, lives[0].cumulative_hazard(last)))
+    law.axes(*limits, "age", "cumulative hazard", "The law of a life")
     t = np.linspace(*law.xlim, 40)
-    for lives, colour in (
-        (prior_lives, style.GUIDE),
-        (_lives(posterior.model, result.draws), style.POSTERIOR),
-    ):
-        curves = np.array([np.r_[life.cumulative_hazard(t).clip(max=50), np.nan] for life in lives])
+    for some, colour in ((prior_lives, style.GUIDE), (lives, style.POSTERIOR)):
+        curves = np.array(
+            [np.r_[life.cumulative_hazard(t).clip(max=2 * law.ylim[1]), np.nan] for life in some]
+        )
         law.line(np.tile(np.r_[t, np.nan], _CURVES), curves.ravel(), colour, lw=1.1)
-    seen = posterior.sample.values
-    law.points(seen[:: len(seen) // 500 + 1], 0, style.DATA, "observed", marker="|", ms=10)
+    rug(law, posterior.sample.values, "observed")
 
     if result.truth:
         share.vline(true["p"], style.TRUTH, "truth", lw=2.2)
         wear.points(true["a1"], true["a2"], style.TRUTH, marker="P", ms=13, mec="white")
-        law.line(t, result.truth.cumulative_hazard(t).clip(max=50), style.TRUTH)
+        law.line(t, result.truth.cumulative_hazard(t).clip(max=2 * law.ylim[1]), style.TRUTH)
