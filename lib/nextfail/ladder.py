@@ -80,7 +80,7 @@ class Ladder:
         probes = quantiles(value(self.rule), self.rule.weights, PROBES)[:, None]
         reach = probes[-1] - probes[0]
         rule, width = self.resolve(
-            lambda rule: np.exp((value(rule) - probes) / reach), Gap(10**7, 1e7, 0.0), 0.02 / self.tolerance
+            lambda rule: np.exp((value(rule) - probes) / reach), Gap(10**7, 1e7, 0.0), 0.04 / self.tolerance
         )
         width = max(width, 1e-3) * reach.item()
         values, masses = _spread(value(rule), rule.weights, width, min(width / 8, reach.item() / 150))
@@ -134,6 +134,8 @@ class Blur:
         tables = [part @ self._weights for part in parts]
         for table in tables:  # linear interpolation blurs as well, which this undoes
             table[1:-1] -= np.diff(table, 2) / 12
+        for table, ends in zip(tables, [(0, 1), (1, 0), (0, 0)], strict=True):
+            table[[0, -1]] = ends
         return tables
 
     def _look_up(self, table: Array, g: Array) -> Array:

@@ -77,9 +77,8 @@ class _Between:
         coarse = 2 * step * self._sums(2 * step, 0, total)
         for _ in range(7):
             sums = coarse / 2 + step * self._sums(2 * step, step, total)
-            settled = abs(sums - coarse)[watched] <= 2e-3 * abs(
-                sums[watched]
-            )  # the error is about its square
+            change = abs(sums - coarse) / 2e-3  # the error is about the square of the relative change
+            settled = (change[watched] <= abs(sums[watched])) & (change[1] <= total)
             if np.all(settled | (total < 1e-30)):
                 break
             coarse, step = sums, step / 2
