@@ -4,7 +4,6 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - charset-normalizer>=3.3
   - contourpy>=1.2
   - defusedxml>=0.7
   - hypothesis>=6.100
