@@ -92,3 +92,16 @@ def draw_check(check: Any, panel: Panel, legend: bool = True) -> None:
     if outside.any():
         points = check.expected[outside], check.observed[outside]
         panel.points(*points, style.MISS, "outside" * legend, marker="X", ms=8, mew=0)
+
+
+def draw_region(region: Any, first: Prediction, last: Prediction, panel: Panel) -> None:
+    """A joint region for two failures, with the box that their separate intervals make."""
+    x, y = region.outline().T
+    box_x = np.array([first.lower, first.upper])[[0, 1, 1, 0, 0]]
+    box_y = np.array([last.lower, last.upper])[[0, 0, 1, 1, 0]]
+    across, up = np.r_[x, box_x], np.r_[y, box_y]
+    xlabel, ylabel = (f"time of failure {one.rank:,}" for one in (first, last))
+    title = f"{percent(region.level)} for both at once"
+    panel.axes((across.min(), across.max()), (up.min(), up.max()), xlabel, ylabel, title)
+    panel.polygon(np.c_[x, y], style.PREDICTION, "joint region")
+    panel.line(box_x, box_y, style.ALTERNATIVE, "the two separate intervals", ls="--", lw=1.6)

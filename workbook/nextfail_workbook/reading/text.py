@@ -78,6 +78,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+    records: Iterator[tuple[int, list[str]]]
     if separator in (" ", _COMMA_AND_SPACE, _ONE_COLUMN):
         records = ((number, _cells(line, separator)) for number, line in enumerate(lines, 1))
     else:

@@ -3,15 +3,13 @@
 import base64
 from dataclasses import dataclass, replace
 from importlib.metadata import version
-from typing import Any
 
 import jinja2
 import numpy as np
 
 import nextfail as nf
-from nextfail_workbook import style
 from nextfail_workbook.answering import MODELS, Answer, figures, percent
-from nextfail_workbook.answering.pictures import Fan, draw_check, draw_fan
+from nextfail_workbook.answering.pictures import Fan, draw_check, draw_fan, draw_region
 from nextfail_workbook.canvas import Canvas, encode_png
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.reading import Reading
@@ -32,6 +30,17 @@ class Family:
     refusal: str = ""
 
 
+@dataclass(frozen=True)
+class Joint:
+    """The joint region of two ranks as a picture, or the reason why there is none."""
+
+    first: int
+    last: int
+    picture: str | None = None
+    area: str = ""
+    refusal: str = ""
+
+
 def page(reading: Reading, answer: Answer) -> str:
     fan = Panel()
     draw_fan(Fan.of(answer, 25), answer.predictions, fan)
@@ -46,7 +55,7 @@ def page(reading: Reading, answer: Answer) -> str:
         assumption=MODELS[answer.question.model][1],
         fan=_picture(fan, 6.5, 4),
         families=[_family(model, answer) for model in dict.fromkeys([answer.question.model, *_COMPARED])],
-        region=_region(answer),
+        region=_joint(answer),
         data=_data(reading.sample),
         code=script(reading, answer),
         version=version("nextfail"),
@@ -74,33 +83,20 @@ def _family(model: str, chosen: Answer) -> Family:
     return Family(question.family, answer, _picture(panel, 4, 3.7))
 
 
-def _region(answer: Answer) -> dict[str, Any] | None:
+def _joint(answer: Answer) -> Joint | None:
     """The joint region of the last rank asked for and the first, or else the next."""
     first, last = answer.predictions[0], answer.predictions[-1]
     if answer.question.model != "exponential" or answer.new or last.rank == answer.ranks_to_come[0]:
         return None
     if first is last:
         first = answer.predict(answer.ranks_to_come[0])
+    panel = Panel()
     try:
         region = answer.posterior.predict_pair(first.rank, last.rank).hpd(answer.question.level)
-        outline = region.outline()
+        draw_region(region, first, last, panel)
     except ValueError as error:
-        return {"first": first, "last": last, "refusal": str(error)}
-    box = np.array(
-        [[first.lower, first.upper, first.upper, first.lower], [last.lower] * 2 + [last.upper] * 2]
-    ).T
-    low, high = np.vstack([outline, box]).min(axis=0), np.vstack([outline, box]).max(axis=0)
-    panel, title = Panel(), f"{percent(answer.question.level)} for both at once"
-    labels = (f"time of failure {one.rank:,}" for one in (first, last))
-    panel.axes((low[0], high[0]), (low[1], high[1]), *labels, title)
-    panel.polygon(outline, style.PREDICTION, "joint region")
-    panel.line(*np.vstack([box, box[0]]).T, style.ALTERNATIVE, "the two separate intervals", ls="--", lw=1.6)
-    return {
-        "first": first,
-        "last": last,
-        "picture": _picture(panel, 6.5, 4),
-        "area": figures(region.volume)[0],
-    }
+        return Joint(first.rank, last.rank, refusal=str(error))
+    return Joint(first.rank, last.rank, _picture(panel, 6.5, 4), figures(region.volume)[0])
 
 
 def _data(sample: nf.Sample) -> dict[str, str]:

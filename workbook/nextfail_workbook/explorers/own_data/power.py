@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def _compute(shape: float, m: int, seed: int) -> SimpleNamespace:
     return _analyse(life, life.simulate(2 * m, rng=seed))
 
 
-def _analyse(life: object, times: np.ndarray) -> SimpleNamespace:
+def _analyse(life: Any, times: np.ndarray) -> SimpleNamespace:
     n, m = len(times), len(times) // 2
     posterior = nf.Exponential().fit(nf.censored(times[:m], n))
     return SimpleNamespace(
