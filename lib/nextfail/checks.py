@@ -11,11 +11,12 @@ from .posterior import Posterior
 from .rate_models import Exponential
 from .samples import Sample
 from .shares import SIMULATIONS, shares
+from .shifted import ShiftedExponential
 from .validation import numbers, probability_level
 
 _FEWEST_FAILURES = 5
 _FEW_FAILURES = 20  # below this, a pass says little
-_ALTERNATIVES = (Weibull(), Lognormal(), Normal(), Exponential())
+_ALTERNATIVES = (Weibull(), Lognormal(), Normal(), ShiftedExponential(), Exponential())
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ normalized spacings (Lockhart, O'Reilly and Stephens, 1986). Either way the para
 fixed simulation stands for the whole family.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,14 +16,15 @@ from .numerics import Array
 from .posterior import Posterior
 from .rate_models import RateModel
 from .samples import Sample
+from .shifted import ShiftedExponential
 
 SIMULATIONS = 1999
 _MOST_POINTS = 61
-_TWO_PARAMETERS = (LocationScale,)
+_TWO_PARAMETERS = (LocationScale, ShiftedExponential)
 
 
 def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
-    """Return some failure times of the first sample, their shares, and a column of shares for each simulation."""
+    """Return some of the failure times, their shares, and a column of shares for each simulation."""
     sample, life = posterior.sample, posterior.estimate()
     times = _untied(sample, life)
     rates = _rates(sample, life, times)
@@ -64,7 +66,10 @@ def _untied(sample: Sample, life: Life) -> Array:
     values, counts = np.unique(sample.values, return_counts=True)
     marks = np.union1d(values, [0.0])
     resolution = np.diff(marks).min() if len(marks) > 1 else 0.0
-    low, high = np.maximum(values - resolution / 2, life._least), values + resolution / 2
+    # A heap on the first mark after 0 shows that times were rounded up, as at inspections.
+    rounded_up = counts[0] > 1 and math.isclose(values[0], resolution)
+    high = values if rounded_up else values + resolution / 2
+    low = np.maximum(high - resolution, life._least)
     if sample.until is not None and not sample.scheme.lower:
         high = np.minimum(high, sample.until)
     place = np.arange(len(sample.values)) - np.repeat(counts.cumsum() - counts, counts) + 0.5

@@ -1,19 +1,20 @@
 """Prediction averaged over an exponential life's threshold and rate."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from .gaps import Gap
 from .laws import Law, support_after
-from .lines import FINE, GammaLines, Lines, NumericLines
+from .lines import GammaLines, Lines, NumericLines, Rule
 from .numerics import Array
 from .panels import integrate
 from .thresholds import RULE, Threshold
 
 _LADDER = np.array([-30.0, -12, -4, 0, 4])  # first edges about a typical wait, in spreads of its logarithm
-_TABLE_RULE = FINE._replace(drop=RULE.drop)
+_FINER = 4  # a table's steps to each of a sum's
 
 
 class ThresholdLaw(Law):
@@ -23,6 +24,7 @@ class ThresholdLaw(Law):
     """
 
     size = 5000
+    _rule = RULE  # for the lines of v
     _log_wait: tuple[float, float]
 
     def __init__(self, threshold: Threshold, start: float | None, lower: bool, has_mean: bool) -> None:
@@ -38,7 +40,7 @@ class ThresholdLaw(Law):
         least, past = np.maximum(threshold.origin - t, 0), np.maximum(t - threshold.origin, 0)
 
         def integrands(rows: Array, u: Array) -> Array:
-            lines = threshold.lines(least[rows] + np.exp(u), u - threshold.log_total)
+            lines = threshold.lines(least[rows] + np.exp(u), u - threshold.log_total, self._rule)
             parts = self._given(lines, past[rows] + np.exp(u), t[rows])
             return np.exp(lines.log_mass.T) * parts * [[1], [1], [unit]]
 
@@ -62,13 +64,14 @@ class ScaledLaw(ThresholdLaw):
 
     def __init__(self, threshold: Threshold, standard: Law, start: float | None, has_mean: bool) -> None:
         super().__init__(threshold, start, False, has_mean)
-
-        def log_density(u: Array) -> Array:
-            return u + np.log(standard.evaluate(np.exp(u).ravel(), None)[1].reshape(u.shape))
-
         low, high = np.log(np.sort(standard.typical))[:, None, None]
-        self.standard, self._logs = standard, NumericLines(log_density, low - 1, high + 1, RULE)
-        lead, self._line = threshold.typical
+        self.standard = standard
+        self._logs = _tabulate(lambda u: np.exp(u) * standard.evaluate(np.exp(u), None)[1], low - 1, high + 1)
+        lead, line = threshold.typical
+        # Sum over v while a few more nodes resolve X, since a line's distribution function is costly.
+        self._sharp = self._logs.spread.item() < 0.5 * RULE.step(line.spread.item())
+        self._rule = RULE if self._sharp else _resolving(self._logs.spread.item())
+        self._line = threshold.lines(np.array([lead]), rule=self._rule)
         centre = (self._logs.centre - self._line.centre).item()
         spread = np.hypot(self._logs.spread, self._line.spread).item()
         self._log_wait = (centre, spread)
@@ -88,12 +91,10 @@ class ScaledLaw(ThresholdLaw):
         return parts
 
     def _log_ratio(self, lines: Lines, u: Array) -> Array:
-        """Return the cdf, the survival function and the density of log X - v, at a column of values.
-
-        The sum runs over the narrower of the two, against the distribution function of the other.
-        """
-        if 0.5 * self._logs.spread < RULE.step(self._line.spread.item()):
-            x, weights = self._logs.nodes()
+        """Return the cdf, the survival function and the density of log X - v, at a column of values."""
+        if self._sharp:
+            x, weights = (part[:, ::_FINER] for part in self._logs.nodes())
+            weights = weights / weights.sum()
             parts = lines.above(x - u), lines.below(x - u), np.exp(lines.log_density(x - u))
         else:
             v, weights = lines.nodes()
@@ -103,12 +104,8 @@ class ScaledLaw(ThresholdLaw):
     @cached_property
     def _table(self) -> Lines:
         """The law of log(X/θ) on the typical line."""
-
-        def log_density(u: Array) -> Array:  # the floor keeps the table's spline from ringing
-            return np.log(self._log_ratio(self._line, u.T)[2:] + 1e-26)
-
-        logs, line = self._logs, self._line
-        return NumericLines(log_density, logs.low - line.high, logs.high - line.low, _TABLE_RULE)
+        low, high = self._logs.low - self._line.high, self._logs.high - self._line.low
+        return _tabulate(lambda u: self._log_ratio(self._line, u[:, None])[2], low, high)
 
 
 class DescentLaw(ThresholdLaw):
@@ -116,16 +113,26 @@ class DescentLaw(ThresholdLaw):
 
     def __init__(self, threshold: Threshold, gap: Gap, start: float, has_mean: bool) -> None:
         super().__init__(threshold, start, True, has_mean)
-        lead, line = threshold.typical
-        room = start - threshold.origin + lead
-        self.gap, self._fineness = gap, max(1, RULE.step(line.spread.item()) / (0.5 * gap.spread))
+        room = start - threshold.origin + threshold.typical[0]
+        self.gap, self._rule = gap, _resolving(gap.spread)
         self._log_wait = (math.log(room) - gap.mean, gap.mean * gap.spread)
         self.typical = tuple(start + room * math.expm1(-gap.mean) * np.array([2, 0.3]))
 
     def _given(self, lines: Lines, age: Array, t: Array) -> Array:
-        v, weights = lines.nodes(self._fineness)
+        v, weights = lines.nodes()
         theta = np.exp(v)
         odds = 1 / np.expm1(theta * age[:, None])  # of outliving t
         gained = np.log1p(-np.expm1(-theta * (self.support[1] - t)[:, None]) * odds)
         density = np.fmax(np.exp(self.gap.logpdf(gained)) * theta * odds, 0)
         return (np.array([self.gap.sf(gained), self.gap.cdf(gained), density]) * weights).sum(axis=2)
+
+
+def _resolving(spread: float) -> Rule:
+    """Return the rule whose steps also resolve a law of the given spread."""
+    return RULE._replace(largest_step=RULE.step(spread))
+
+
+def _tabulate(density: Callable[[Array], Array], low: Array, high: Array) -> Lines:
+    """Tabulate a density. Where it underflows, a floor and small steps keep the spline from ringing."""
+    rule = Rule(RULE.step_per_spread / _FINER, 0.1, RULE.drop)
+    return NumericLines(lambda u: np.log(density(u[0])[None] + 1e-30), low, high, rule)

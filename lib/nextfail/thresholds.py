@@ -41,20 +41,20 @@ class Threshold:
         self._leads, log_weights, self.log_total = self.nodes()
         self._masses = np.exp(self.lines(self._leads, log_weights).log_mass[:, 0] - self.log_total)
 
-    def lines(self, leads: Array, log_weights: Array | float = 0.0) -> Lines:
+    def lines(self, leads: Array, log_weights: Array | float = 0.0, rule: Rule = RULE) -> Lines:
         """Return a line of v for each of a flat array of leads. Their masses are not normalized."""
         lead, offset = leads[:, None], np.broadcast_to(log_weights, leads.shape)[:, None]
         piece = np.searchsorted(self.kinks, lead, side="right") - 1
         log_exposure = np.log(self.exposures[piece] + self._at_risk[piece] * (lead - self.kinks[piece]))
         if not self._terms:
-            return GammaLines(np.full(lead.shape, float(self.power)), log_exposure, offset, RULE)
+            return GammaLines(np.full(lead.shape, float(self.power)), log_exposure, offset, rule)
 
         def joint(v: Array) -> Array:
             conjugate = offset + self.power * v - np.exp(v + log_exposure)
             return conjugate + sum(term(np.exp(v), lead) for term in self._terms)
 
         guess, reach = np.log(self._hazard / (self._age + lead)), math.sqrt(2 * RULE.drop / self._ranks)
-        return NumericLines(joint, guess - 2 * reach, guess + reach, RULE)
+        return NumericLines(joint, guess - 2 * reach, guess + reach, rule)
 
     def nodes(self, place: Callable[[Array, Lines], Array] | None = None) -> tuple[Array, Array, float]:
         """Return leads, the logarithms of their quadrature weights, and that of the total mass.
