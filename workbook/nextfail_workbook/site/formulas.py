@@ -27,6 +27,8 @@ _REWRITES = (
     (rf"\\DeclareMathOperator(\*?){_BRACED}{_BRACED}", r"\\newcommand{\2}{\\operatorname\1{\3}}"),
     (r"(?<!\\)\$([^$]*)\$", r"}\1\\text{"),  # mathematics inside \text
 )
+# Chromium puts the exponent of a \big bracket at mid-height unless the bracket is part of a larger row.
+_SIZED_BASE = re.compile(r"(<msu\w+>)(<mo [^>]*minsize[^>]*>[^<]*</mo>)")
 _NUMBERED = re.compile(r"\\begin\{(equation|align|alignat|gather|multline)\*?\}")
 
 
@@ -52,4 +54,5 @@ class Typesetter:
             mathml = self._mathml.convert_with_global_state(latex, displaystyle=displayed)
         except LatexError as error:
             raise ValueError(f"cannot set {match[0]} ({error}); a plain dollar sign is \\$") from error
+        mathml = _SIZED_BASE.sub(r"\1<mrow>\2<mi></mi></mrow>", mathml)
         return f'<span class="wide">{mathml}</span>' if displayed else mathml

@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from .. import frames
-from ..chapters import SOLUTION_HEADING, chapter_paths, is_solution, read_notebook
+from ..chapters import SOLUTION_HEADING, WIDGET_VIEW, chapter_paths, is_solution, read_notebook
 from ..execute import plain_text
 from .prose import Prose, data_url, highlighted
 
@@ -170,6 +170,8 @@ def _displayed(output: NotebookNode, prose: Prose) -> str:
         return f'<div class="rich">{markup}</div>'
     if text := data.get("text/markdown") or data.get("text/latex"):
         return f'<div class="rich">{prose.markdown(text)}</div>'
+    if WIDGET_VIEW in data and re.match(r"\w+\(", data.get("text/plain", "")):
+        return '<p class="note">In JupyterLab, a widget shows here.</p>'
     return _printed(data["text/plain"]) if "text/plain" in data else ""
 
 
