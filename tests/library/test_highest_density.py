@@ -198,3 +198,15 @@ def test_the_predictives_of_every_model(model, m, rank, new, level):
     ends = law.pdf(pieces[pieces > law.support.lower])
     np.testing.assert_allclose(ends, ends[0], rtol=1e-5)
     np.testing.assert_array_equal(inside, law.pdf(t) > ends[0])
+
+
+def test_two_populations_give_a_piece_for_each():
+    weak, strong = (nf.Component("weibull", theta=theta, a=4) for theta in (1, 1e-3))
+    posterior = nf.Mixture(weak, strong, weight=stats.beta(5, 5)).fit(nf.censored([0.7, 0.9, 1.1, 4.5], n=7))
+    law = posterior.predict(1, new=1)
+    # Three units are weak and four strong, so a new one is weak with probability (5 + 3) / (10 + 7).
+    parts, weights = stats.weibull_min(4, scale=[1, 1e3**0.25]), [8 / 17, 9 / 17]
+    ends = np.reshape(law.hpd(0.9), (4, 1))
+    assert parts.cdf(ends) @ weights @ [-1, 1, -1, 1] == pytest.approx(0.9, abs=1e-3)
+    np.testing.assert_allclose(law.pdf(ends), law.pdf(ends[0, 0]), rtol=1e-5)
+    assert law.shortest(0.4).upper < ends[1, 0] < ends[2, 0] < law.shortest(0.9).upper
