@@ -28,18 +28,8 @@ def test_the_quick_intervals_are_those_of_a_full_fit():
     model = gompertz(stats.expon(1, 0.5), stats.expon(1, 2), stats.beta(4, 2))
     posterior = model.fit(nf.Sample(values[2:8], scheme, first=3))
     new = nf.GeneralizedOrderStatistics(6, -0.5, 2)
-    position = {
-        "n": 12,
-        "m": 8,
-        "first": 3,
-        "m_tilde": -0.5,
-        "k": 2,
-        "seed": 3,
-        "b1": 4,
-        "d1": 0.5,
-        "N": 6,
-        "lam": 0.1,
-    }
+    position = {"n": 12, "m": 8, "first": 3, "m_tilde": -0.5, "k": 2, "seed": 3}
+    position |= {"b1": 4, "d1": 0.5, "N": 6, "lam": 0.1}
 
     ranks = [*posterior.predict(11).interval(0.9), *posterior.predict(4, new=new).interval(0.9)]
     assert decimals(EXPLORERS["mixture_intervals"]().set(**position, r=11, s=4)) == pytest.approx(
@@ -63,7 +53,7 @@ def test_a_mixture_of_exponentials_never_wears_out():
 )
 def test_each_takes_the_users_data(name, data):
     explorer = EXPLORERS[name](data)
-    assert re.search("only a guess|in units of", explorer.summary) or data == [3.0]
+    assert re.search("only a guess|in units of", explorer.summary)
     assert "seed" not in explorer.controls or name == "mixture_schemes"
 
 

@@ -40,7 +40,7 @@ def mixture_populations(data: Data = None, unit: float | None = None) -> Explore
         scale = f" Your times are shown in units of {experiment.unit:g}." if len(seen) else ""
         return (
             f"Up to age {number(result.end)}, the mixture's hazard {_course(hazard)}. "
-            f"Kind 1 is {life.weight:.0%} of the new units and {share:.0%} of those that reach age 0.5.{scale}"
+            f"Kind 1 is {life.weight:.0%} of the new units and {share:.0%} of those aged 0.5.{scale}"
         )
 
     controls = [
