@@ -49,7 +49,7 @@ def test_sliders_change_the_picture_and_its_summary(visit, name):
     explorers = visit(name).locator("main > .explorer").all()
     assert explorers
     for explorer in explorers:
-        expect(explorer.locator(".note")).to_contain_text("Live on this page")
+        expect(explorer.locator(".live")).to_contain_text("Live on this page")
         pictures, summaries = set(), set()
         for slider in explorer.get_by_role("slider").all():
             for key in ("End", "Home", "ArrowRight"):
@@ -82,7 +82,7 @@ def test_code_can_be_hidden_and_solutions_unfolded(visit):
     page.get_by_label("Show code").uncheck()
     expect(code).to_be_hidden()
     expect(solution.locator(".code").first).to_be_hidden()
-    solution.locator("summary").click()
+    solution.locator("summary").first.click()
     expect(solution.locator(".code").first).to_be_visible()
 
 
