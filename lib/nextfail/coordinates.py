@@ -75,8 +75,7 @@ class Coordinate:
         # continued as the power law that it follows there, which keeps the mass of a vague one.
         ends = np.clip([self.low, self.high], -1e200, 1e200)
         self.limits = self._opened(ends + [1, -1] * np.maximum(1e-11 * np.abs(ends), 1e-200))
-        edge, inside = self._log_density(np.array([self.limits, self.limits + np.array([1, -1])]))
-        self.decay = np.minimum(np.nan_to_num(edge - inside, nan=-1e3, neginf=-1e3), -1e-9)
+        self.decay = self._decay(self.limits)
         scores = np.linspace(-6, 6, 37)
         knots = self._opened(prior.ppf(special.ndtr(scores)))
         usable = (self.limits[0] < knots) & (knots < self.limits[1])
@@ -84,6 +83,14 @@ class Coordinate:
         self.spline = CubicSpline(scores, knots, bc_type="natural")
         if self.spline(np.linspace(scores[0], scores[-1], 500), 1).min() <= 0:
             self.spline = CubicSpline(scores[[0, -1]], knots[[0, -1]], bc_type="natural")
+
+    def orders(self) -> Array:
+        """Return the powers with which the prior's mass falls, far toward its lower and its upper end."""
+        return -self._decay(np.clip(self.spline(0) + np.array([-100, 100]), *self.limits))
+
+    def _decay(self, ends: Array) -> Array:
+        edge, inside = self._log_density(np.array([ends, ends + np.array([1, -1])]))
+        return np.minimum(np.nan_to_num(edge - inside, nan=-1e3, neginf=-1e3), -1e-9)
 
     def _opened(self, x: Array) -> Array:
         if np.isinf(self.low) and np.isinf(self.high):
@@ -116,6 +123,7 @@ class Coordinate:
         return self.spline(inside) + slope * (y - inside), slope
 
     def value(self, y: Array) -> Array:
+        """Return the parameter at the scores y."""
         return self._closed(self._line(y)[0])
 
     def score(self, x: Array) -> Array:
@@ -129,6 +137,7 @@ class Coordinate:
         return self._log_stretch(z) + np.log(slope)
 
     def log_density(self, y: Array) -> Array:
+        """Return the prior's log density as a law of y."""
         z, slope = self._line(y)
         inside = np.clip(z, *self.limits)
         return (

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .blur import Blur, quantiles
 from .coordinates import Coordinate
 from .gaps import Gap
-from .ladder import PROBES, Blur, Ladder, quantiles
+from .ladder import PROBES, Ladder
 from .laws import Law, support_after
 from .lives import Life, log_likelihood
 from .numerics import Array, Seed, by_side, quiet
@@ -65,11 +66,12 @@ class MixturePosterior(Posterior):
 
     @quiet
     def marginal(self, name: str) -> tuple[Array, Array]:
-        """Return increasing values of one free parameter and its posterior density at them, to draw."""
+        """Return values over the central 99.8% of one free parameter, and its density there, to draw."""
         coordinate, scores, masses = self._histogram(name)
-        values, first = np.unique(coordinate.value(scores), return_index=True)
         density = masses / (scores[1] - scores[0]) * np.exp(-coordinate.log_stretch(scores))
-        return values, np.minimum(density[first], 1e300)
+        central = abs(masses.cumsum() - 0.5) < 0.499
+        values, first = np.unique(coordinate.value(scores[central]), return_index=True)
+        return values, np.minimum(density[central][first], 1e300)
 
     @quiet
     def draw(self, size: int | None = None, *, rng: Seed = None) -> dict[str, Any]:

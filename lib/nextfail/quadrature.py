@@ -18,6 +18,7 @@ from .numerics import Array
 
 Function = Callable[[Array], Array]
 
+_PRIMES = np.array([[2, 3, 5], [7, 11, 13], [17, 19, 23]])
 _FREEDOM = 6  # of the proposal's Student laws, whose tails must outlast the posterior's
 
 
@@ -146,7 +147,9 @@ class Lattice:
         around = around.reshape(len(nudges), -1)
         score = np.nan_to_num((around[1:] - around[0]).T / (1e-4 * self.reach), posinf=0, neginf=0)
         information = score.T @ score / len(score) + np.diag(self.reach**-2.0)
-        self.basis = np.linalg.inv(np.linalg.cholesky(information))
+        # Turned askew, no two nodes share a coordinate, and a kink in a prior does far less harm.
+        turn = np.linalg.qr(np.sqrt(_PRIMES)[: target.dimension, : target.dimension] % 1)[0]
+        self.basis = turn @ np.linalg.inv(np.linalg.cholesky(information))
 
     def _squeezed(self, points: Array) -> Array:
         return self.reach * np.arcsinh((points - self.centre) / self.reach)
@@ -161,7 +164,7 @@ class Lattice:
     def rule(self, level: int, most: int) -> Rule | None:
         dimension = self.target.dimension
         basis = self.basis * 4.3 / (1 - np.log10(self.tolerance)) * 2 ** (-level / dimension)
-        shift = (level * np.sqrt([2, 3, 5])[:dimension]) % 1  # no two rungs share their errors
+        shift = (level * np.sqrt(_PRIMES[0, :dimension])) % 1  # no two rungs share their errors
         depth = (np.log(1000 / self.tolerance) + level) * 3 / dimension
         shape = (2**20,) * dimension
         axes = (2**20) ** np.arange(dimension)
@@ -188,7 +191,7 @@ class Lattice:
             return None
         y = place(keys[kept])
         self.seeds = np.concatenate([y, self.seeds[:512]])
-        return Rule.of(self._stretched(y), log_weights[kept] + np.log(np.linalg.det(basis)))
+        return Rule.of(self._stretched(y), log_weights[kept] + np.linalg.slogdet(basis)[1])
 
 
 class Importance:

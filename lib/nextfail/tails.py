@@ -14,7 +14,6 @@ from .samples import Sample
 if TYPE_CHECKING:
     from .mixtures import Mixture
 
-_TIMES = np.array([[1e100], [1e200]])
 _STEEPEST = 40.0  # a prior that falls faster than any power still has mass wherever its support reaches
 
 
@@ -24,10 +23,16 @@ def has_mean(model: "Mixture", samples: Sequence[Sample], power: float) -> bool:
     # Data cannot rule out a component that never fails, unless there is no other to explain them.
     seen = sum(sample.scheme.rate(1) if sample.scheme.lower else sample.m for sample in samples)
     extra = seen if len(model._present) == 1 else 0
-    return all(_tail_index(part, power, extra) > 1.005 for part in model._present)
+    unit = samples[0].end or 1.0
+    for part in model._present:
+        # The farthest times at which Λ does not overflow decide.
+        indices = (_tail_index(part, power, extra, unit, far) for far in (1e100, 1e25, 1e6))
+        if next(filter(math.isfinite, indices), math.inf) < 1.005:
+            return False
+    return True
 
 
-def _tail_index(part: Component, power: float, extra: float) -> float:
+def _tail_index(part: Component, power: float, extra: float, unit: float, far: float) -> float:
     """Return the exponent of the tail, from the least improbable way to outlive each of two huge times."""
     a, costs = part.a, np.zeros(1)
     if hasattr(a, "rvs"):
@@ -39,17 +44,17 @@ def _tail_index(part: Component, power: float, extra: float) -> float:
         if coordinate.low < 0:
             a, costs = np.append(a, -a), np.tile(np.maximum(costs, 0) * (logs > 0), 2)
         a = np.clip(a, coordinate.low, coordinate.high)
-    grown = power * np.maximum(part._growth(_TIMES, a)[0], 0)
+    grown = power * np.maximum(part._growth(unit * np.array([[far], [far**2]]), a)[0], 0)
     least = part.theta if isinstance(part.theta, float) else part.theta.support()[0]
     if least > 0:
         costs = costs + least * grown
     else:  # θ must be below about 1/Λ
         costs = costs + _orders(Coordinate(part.theta), extra)[0] * np.log1p(typical(part.theta) * grown)
     early, late = costs.min(axis=1)
-    return math.inf if late == math.inf else (late - early) / math.log(1e100)
+    return (late - early) / math.log(far)
 
 
 def _orders(coordinate: Coordinate, extra: float) -> tuple[float, float]:
     """Return the powers with which the posterior's mass falls toward 0 and infinity; 0 at any other end."""
-    low, high = np.minimum(extra - coordinate.decay, _STEEPEST)
+    low, high = np.minimum(extra + coordinate.orders(), _STEEPEST)
     return low * (coordinate.low == 0), high * (coordinate.high == math.inf)
