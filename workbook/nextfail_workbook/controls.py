@@ -19,7 +19,9 @@ _SYMBOLS |= {"c1": "c₁", "c2": "c₂", "a1": "a₁", "a2": "a₂", "theta1": "
 CONTROLS_CSS = """
 .nextfail-controls { display: grid !important; grid-template-columns: repeat(auto-fill, minmax(235px, 1fr));
   gap: 0 14px; align-items: end; overflow: visible !important; }
-.nextfail-controls > .widget-inline-hbox { flex-wrap: wrap; width: auto; height: auto; overflow: visible; }
+.nextfail-controls > .widget-inline-hbox { flex-wrap: wrap; width: auto; height: auto; margin: 2px;
+  overflow: visible; }
+.nextfail-controls select { height: 28px !important; }
 .nextfail-controls .widget-label { width: 100%; margin: 0; text-align: left; line-height: 20px; }
 .nextfail-controls .widget-checkbox > .widget-label { width: auto; }
 .nextfail-controls .slider-container { flex: 1 1 0; }
@@ -37,7 +39,7 @@ class Control(ABC):
     _: KW_ONLY
     main: bool = True
     symbol: str | None = None
-    colour: str | None = None
+    colour: str = "#555555"
 
     @property
     def label(self) -> str:
