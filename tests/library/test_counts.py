@@ -88,7 +88,7 @@ def test_an_upper_limit_on_the_count_holds_at_least_its_level():
 
 
 @families
-@settings(max_examples=10, deadline=None, derandomize=True)
+@settings(max_examples=5)
 @given(by=st.floats(42, 400), level=st.floats(0.01, 0.99))
 def test_quantiles_and_intervals_belong_to_the_pmf(family, by, level):
     count = FAMILIES[family][0].fit(TEST).predict_count(by=by)

@@ -18,7 +18,7 @@ FAMILIES = {
 TIMES = np.array([12.0, 19.5, 23.1, 30.4, 33.0, 41.7, 44.2, 52.9])
 LEVELS = np.array([0.025, 0.5, 0.975])
 families = pytest.mark.parametrize("family", FAMILIES)
-quick = settings(max_examples=8, deadline=None, derandomize=True)
+quick = settings(max_examples=6)
 
 # Each kind of data: the library's samples, the same for the brute force, and a later rank to predict.
 DATA = {

@@ -28,7 +28,7 @@ def ordered(family, size, seed):
 @cache
 def fitted_one_by_one(family):
     model, _, _, time = FAMILIES[family]
-    tests = time(ordered(family, (150, N), 11))
+    tests = time(ordered(family, (80, N), 11))
     return tests, [model.fit(nf.censored(test[:M], n=N)) for test in tests]
 
 

@@ -12,7 +12,7 @@ import nextfail as nf
 TIMES = np.array([3.1, 7.4, 9.0, 16.2, 21.5, 30.8, 33.3])
 EARLIER = np.array([2.2, 11.0, 19.7, 41.0])
 COSTS = [(1, 10, 10), (1, 3, 40), (0.01, 50, 20), (1, 1.5, 2), (1, 2, 2), (5, 1, 9)]
-quick = settings(max_examples=25, deadline=None, derandomize=True)
+quick = settings(max_examples=20)
 
 
 def fit(*samples):

@@ -45,7 +45,7 @@ def costs_to_confidence(data: Data = None) -> Explorer:
 
     return Explorer(
         "Which costs make 95% the right level?",
-        [*cost_controls("c1", "c2"), level_control(main=True), *test.controls("m")],
+        [*cost_controls("c1", "c2"), *test.controls("m"), level_control(main=True)],
         compute,
         _draw,
         _summary,

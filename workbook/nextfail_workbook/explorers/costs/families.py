@@ -31,7 +31,7 @@ def family_intervals(data: Data = None) -> Explorer:
         models = {
             "exponential": nf.Exponential(),
             "shifted exponential": nf.ShiftedExponential(),
-            f"gamma of shape {shape:g}": nf.Gamma(shape),
+            f"gamma (shape {shape:g})": nf.Gamma(shape),
             "Weibull": nf.Weibull(),
             "lognormal": nf.Lognormal(),
             "normal": nf.Normal(),
