@@ -1,6 +1,7 @@
 """The test as a timeline, with the belief about θ and the prediction of one failure."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -77,7 +78,7 @@ def _draw_units(result: SimpleNamespace, panel: Panel) -> None:
     title = result.source.capitalize() or "The test"
     panel.axes((0, latest), (0, 1.3 * rows), "time", "rank", title, yticks=count_ticks(rows), exact="y")
     ranks = spread_over(rows, _MOST_ROWS)
-    look = {"lw": 2.2 if len(ranks) <= 35 else 1.2}
+    look: dict[str, Any] = {"lw": 2.2 if len(ranks) <= 35 else 1.2}
     seen = ranks[(ranks >= sample.first) & (ranks <= sample.m)]
     times = sample.values[seen - sample.first]
     panel.segments(0, seen, times, seen, style.DATA, **look)
