@@ -153,6 +153,4 @@ def main() -> None:
         print()
     print(f"Digits are those of the interval's worse end, counted up to {MOST_DIGITS}.")
     if missing:
-        print(
-            f'Skipped {" and ".join(missing)}: not installed. Add the peers with pip install -e ".[benchmark]".'
-        )
+        print(f"Skipped {' and '.join(missing)}: not installed. To add them: pip install -e '.[benchmark]'")

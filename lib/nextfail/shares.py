@@ -30,7 +30,8 @@ def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
     rates = _rates(sample, life, times)
     kept = _thinned(len(times))
     ranks = sample.first + kept
-    hazards = _simulate(rates, ranks)
+    mean, variance = (np.add.reduceat(rates**-power, np.append(0, ranks[:-1])) for power in (1, 2))
+    hazards = _simulate(mean, variance)
 
     # A table between y and the cumulative hazard, which saves inverting the life at every draw.
     axis, lower = _axis(posterior, life), sample.scheme.lower
@@ -41,10 +42,11 @@ def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
 
     if isinstance(posterior.model, _TWO_PARAMETERS):
         steps, counts, kept = np.diff(y, axis=0), np.diff(ranks), kept[1:]
+        mean = steps[:, 1:].mean(axis=1)
     else:  # the one parameter shifts y, so move every sample's last value to the same place
         clock = np.exp(np.interp(y - y[-1] + y[-1, 1:].mean(), sign * table, logs))
         steps, counts = np.diff(clock, axis=0, prepend=0), np.diff(ranks, prepend=0)
-    totals = (steps * (counts / steps[:, 1:].mean(axis=1))[:, None]).cumsum(axis=0)
+    totals = (steps * (counts / mean)[:, None]).cumsum(axis=0)
     parts = np.clip(np.nan_to_num(totals[:-1] / totals[-1]), 0, 1)
     return sample.values[kept[:-1]], parts[:, 0], parts[:, 1:]
 
@@ -100,12 +102,8 @@ def _thinned(count: int) -> Array:
     return np.unique(np.round((count - 1) * np.sin(np.linspace(0, np.pi / 2, _MOST_POINTS)) ** 2)).astype(int)
 
 
-def _simulate(rates: Array, ranks: Array) -> Array:
-    """Draw the cumulative hazard at each rank. A run of several steps is one Gamma with its two moments."""
-    starts = np.append(0, ranks[:-1])
-    mean, variance = (np.add.reduceat(rates**-power, starts)[:, None] for power in (1, 2))
+def _simulate(mean: Array, variance: Array) -> Array:
+    """Draw cumulative hazards as sums of Gamma gains: exact for single steps, close for runs of them."""
     rng = np.random.default_rng(0)
-    draws = np.array(
-        [rng.standard_gamma(shape, SIMULATIONS) for shape in (mean**2 / variance).round(9)[:, 0]]
-    )
-    return (draws * (variance / mean)).cumsum(axis=0)
+    draws = np.array([rng.standard_gamma(shape, SIMULATIONS) for shape in (mean**2 / variance).round(9)])
+    return (draws * (variance / mean)[:, None]).cumsum(axis=0)

@@ -138,7 +138,7 @@ class ShiftedPosterior(Posterior):
 
     @property
     def _rate_is_gamma(self) -> bool:
-        """Whether μ drops out of the running units' future: no unit left, or was missed, before the origin."""
+        """Whether θ is independent of the hazard spent before the origin, and so has a Gamma law."""
         origin = self._threshold.origin
         return len(self._threshold.kinks) == 1 and all(
             not each.scheme.lower and (each.first == 1 or each.values[0] == origin) for each in self._samples

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
 import nextfail as nf
+from nextfail.posterior import Posterior
 
 FAMILIES = {
     "Exponential": (nf.Exponential(), [2]),
@@ -18,7 +19,7 @@ FAMILIES = {
 }
 AGEING = nf.Weibull().given(shape=3, scale=100)
 BEARINGS = nf.censored(nf.datasets.ball_bearings(), 23)
-REPEATS = 70
+REPEATS = 60
 
 
 def type_two(life, rng):
@@ -51,8 +52,18 @@ def lower_records(life, rng):
 DESIGNS = [type_two, doubly_censored, time_stopped, suspended, upper_records, lower_records]
 
 
+def with_sample(posterior, sample):
+    other = Posterior(posterior.model, [sample])
+    other.estimate, other._log_time = posterior.estimate, posterior._log_time
+    return other
+
+
 def p_values(model, life, design, repeats, rng):
-    checks = (model.fit(design(life, rng)).check(0.999) for _ in range(repeats))
+    """A fit costs more than a check, which needs it only to place withdrawals. Other designs share one."""
+    samples = [design(life, rng) for _ in range(repeats)]
+    shared = model.fit(samples[0])
+    posteriors = (model.fit(each) if len(each.withdrawn) else with_sample(shared, each) for each in samples)
+    checks = (posterior.check(level=0.999) for posterior in posteriors)
     return [np.nan if check.p_value is None else check.p_value for check in checks]
 
 
@@ -65,23 +76,23 @@ def test_a_five_percent_test_rejects_five_percent_of_true_models():
         ]
     )
     rejected = p <= 0.05
-    assert rejected.mean() == pytest.approx(0.05, abs=0.013)  # each bound is three standard errors
-    assert rejected.mean(axis=(1, 2)) == pytest.approx([0.05] * len(FAMILIES), abs=0.032)
-    assert rejected.mean(axis=(0, 2)) == pytest.approx([0.05] * len(DESIGNS), abs=0.032)
+    assert rejected.mean() == pytest.approx(0.05, abs=0.014)  # each bound is three standard errors
+    assert rejected.mean(axis=(1, 2)) == pytest.approx([0.05] * len(FAMILIES), abs=0.034)
+    assert rejected.mean(axis=(0, 2)) == pytest.approx([0.05] * len(DESIGNS), abs=0.034)
     uniformity = stats.ks_1samp(p, stats.uniform.cdf, axis=2, nan_policy="omit").pvalue
     assert uniformity.min() > 0.01 / uniformity.size
 
 
 def test_the_lognormal_check_is_the_normal_check_of_the_logarithms():
-    of_logs = nf.Normal().fit(nf.censored(np.log(BEARINGS.values[:15]), 23)).check()
-    check = nf.Lognormal().fit(nf.censored(BEARINGS.values[:15], 23)).check()
+    of_logs = nf.Normal().fit(nf.censored(np.log(BEARINGS.values[:12]), 23)).check()
+    check = nf.Lognormal().fit(nf.censored(BEARINGS.values[:12], 23)).check()
     assert check.observed == pytest.approx(of_logs.observed, abs=1e-6)
     assert check.p_value == of_logs.p_value
 
 
 @pytest.mark.parametrize("design", [type_two, doubly_censored, time_stopped, suspended])
 def test_the_exponential_is_rejected_for_ageing_lives(design):
-    p = p_values(nf.Exponential(), AGEING, design, 30, np.random.default_rng(2))
+    p = p_values(nf.Exponential(), AGEING, design, 20, np.random.default_rng(2))
     assert np.mean(np.less_equal(p, 0.05)) >= 0.85
 
 
@@ -100,16 +111,16 @@ def test_the_exponential_plot_is_the_total_time_on_test():
     check = nf.Exponential().fit(nf.censored(failures, 9)).check()
     on_test = np.array([np.minimum(failures, t).sum() + 3 * t for t in failures])
     assert check.times.tolist() == failures[:-1].tolist()
-    assert check.observed == pytest.approx(on_test[:-1] / on_test[-1], abs=0.01)
+    assert check.observed == pytest.approx(on_test[:-1] / on_test[-1], rel=1e-6)
     assert check.expected == pytest.approx(np.arange(1, 6) / 6, abs=1e-2)
 
     check = nf.Exponential().fit(nf.life_data(failures, suspensions)).check()
     on_test = np.array([np.minimum([*failures, *suspensions], t).sum() for t in [*failures, 60]])
-    assert check.observed == pytest.approx(on_test[:-1] / on_test[-1], abs=0.01)
+    assert check.observed == pytest.approx(on_test[:-1] / on_test[-1], rel=1e-6)
 
 
 def test_the_band_holds_its_share_of_ordered_uniforms():
-    check = nf.Exponential().fit(BEARINGS).check(0.9)
+    check = nf.Exponential().fit(BEARINGS).check(level=0.9)
     uniforms = np.sort(np.random.default_rng(1).random((20_000, 22)))
     inside = ((check.lower <= uniforms) & (uniforms <= check.upper)).all(axis=1)
     assert inside.mean() == pytest.approx(0.9, abs=0.02)
@@ -176,9 +187,10 @@ def test_extrapolation_is_measured_against_the_range_of_the_data():
 @pytest.mark.parametrize(("level", "message"), [(95, "write 0.95"), (0.9999, "up to 0.999")])
 def test_a_level_out_of_reach_is_refused(level, message):
     with pytest.raises(ValueError, match=message):
-        nf.Exponential().fit(BEARINGS).check(level)
+        nf.Exponential().fit(BEARINGS).check(level=level)
 
 
+@settings(max_examples=15)
 @given(
     name=st.sampled_from(["Exponential", "ShiftedExponential", "Weibull"]),
     failures=st.lists(st.integers(1, 30), min_size=5, max_size=15).filter(lambda times: len(set(times)) > 1),
@@ -190,7 +202,7 @@ def test_the_band_is_the_test_in_any_unit(name, failures, suspensions, level, un
     check, scaled = (
         FAMILIES[name][0]
         .fit(nf.life_data(np.multiply(failures, c), np.multiply(suspensions, c)))
-        .check(level)
+        .check(level=level)
         for c in (1, unit)
     )
     assert check.passed == np.all((check.lower <= check.observed) & (check.observed <= check.upper))

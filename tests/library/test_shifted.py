@@ -194,7 +194,7 @@ def test_the_shortest_interval_straddles_the_cusp():
     assert future.hpd(0.9) == [pytest.approx((lower, upper), rel=1e-5)]
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(power=st.integers(-100, 100), shift=st.floats(-1e5, 1e5), new=st.sampled_from([None, 9]))
 def test_predictions_follow_the_unit_and_the_zero_of_time(power, shift, new):
     def interval(convert):

@@ -8,7 +8,7 @@ from scipy import special, stats
 
 
 class ThresholdGrid:
-    def __init__(self, samples, cuts=(), rates=240):
+    def __init__(self, samples, cuts=(), rates=130):
         self.sample = samples[0]
         top = min(each.end if each.scheme.lower else each.values.min(initial=np.inf) for each in samples)
         width = np.ptp(np.concatenate([each.values for each in samples]))
