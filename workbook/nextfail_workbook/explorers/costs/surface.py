@@ -16,7 +16,6 @@ from nextfail_workbook.phrases import number
 from .shared import Data, LifeTest, caveat, cost_controls, row_name, stated, target, time_range
 
 LEVELS = 1 + np.array([0.01, 0.05, 0.1, 0.25, 0.5, 1])  # as multiples of the least risk
-CONTOURS = "1, 5, 10, 25, 50, 100% dearer"
 SHADES = LinearSegmentedColormap.from_list("risk", ["white", style.SECOND])
 PARTS = [("width", style.PREDICTION, 0.6), ("early", style.MISS, 0.4), ("late", style.MISS, 0.9)]
 LOOKS = {
@@ -96,9 +95,9 @@ def _summary(result: SimpleNamespace) -> str:
 def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
     d1, d2, least = result.d1, result.d2, result.best.risk
     x, y = (d1[0], d1[-1]), (d2[0], d2[-1])
-    surface.axes(x, y, "lower end d₁", "upper end d₂", "Risk: darker is cheaper", exact="xy")
+    surface.axes(x, y, "lower end d₁", "upper end d₂", "Extra risk: 1, 5, 10, 25, 50, 100%", exact="xy")
     surface.image((least / result.surface) ** 3, x, y, SHADES)
-    surface.contour(d1, d2, result.surface, least * LEVELS, style.PREDICTION, CONTOURS, lw=0.9)
+    surface.contour(d1, d2, result.surface, least * LEVELS, style.PREDICTION, lw=0.9)
     floor = min(x[0], y[0])
     surface.polygon([(floor, floor), (x[1], x[1]), (x[1], floor)], "#EEEEEE", alpha=1, lw=0)
     surface.line(x, x, style.GUIDE)
