@@ -15,7 +15,7 @@ import numpy as np
 from .gaps import Gap
 from .numerics import Array, quiet
 from .rates import Rate
-from .regions import Region
+from .regions import TOO_VAGUE, Region
 
 if TYPE_CHECKING:
     from .pairs import Pair
@@ -129,7 +129,7 @@ class _Grid:
         counts = _crossed(self.log_density, height).sum(axis=1)
         ends = []
         for last in np.flatnonzero(np.diff(counts)):
-            finer = np.linspace(self.rows[last], self.rows[last + 1], 17)
+            finer = np.linspace(self.rows[last], self.rows[last + 1], 65)
             unchanged = _crossed(self._evaluate(finer)[1], height).sum(axis=1) == counts[last]
             ends.append(finer[max(unchanged.argmin(), 1) - 1 :][:2].mean())
         row, column = self._crossings(height)[:2]
@@ -183,6 +183,8 @@ class HighestDensity(Region):
     def __init__(self, pair: "Pair", level: float) -> None:
         self.ranks, self.level, self._start, self._pair = pair.ranks, level, pair._start, pair
         self._height, self._area = pair._table.solve(level)
+        if not math.isfinite(self._area):
+            raise ValueError(TOO_VAGUE)
         self.threshold = float(np.exp(self._height))
 
     @property

@@ -11,6 +11,11 @@ from .numerics import Array, quiet
 from .posterior import Posterior
 from .validation import numbers
 
+TOO_VAGUE = (
+    "the region is too large to compute, as so little is known about θ: "
+    "lower the level, raise the prior's alpha, or wait for a failure"
+)
+
 
 class Region:
     """A set of future failure times.

@@ -9,7 +9,7 @@ import numpy as np
 
 from .numerics import Array, quiet
 from .predictive import Interval
-from .regions import Region
+from .regions import TOO_VAGUE, Region
 from .validation import number, probability_level
 from .waits import Waits
 
@@ -45,6 +45,8 @@ class TwoStep(Region):
         self.ranks, self.level, self._start, self._pair = pair.ranks, level, pair._start, pair
         self._forms, self._levels = forms, (first_level, level / first_level)
         self._range = self._first_step()
+        if self._range[0 if forms[0] == "lower" else 1] > 1e100 * self._unit:
+            raise ValueError(TOO_VAGUE)
         self.first = Interval(self._start + self._range[0], self._start + self._range[1])
 
     @quiet

@@ -10,6 +10,9 @@ from joint_cases import UNUSUAL, fitted, near, paper, simulated_future
 from pair_sums import PairSums
 from scipy import integrate
 
+import nextfail as nf
+
+VAGUE = nf.Exponential(nf.GammaPrior(0.001, 1)).fit(nf.censored([], 10, until=1))
 DESIGNS = [(30, 20, 21, 30), (30, 1, 8, 12), (3, 1, 2, 3), (60, 10, 30, 45), (10**6, 5, 8, 12)]
 
 
@@ -151,6 +154,8 @@ def test_both_regions_scale_with_the_unit_and_the_hpd_is_smaller(m, first, secon
         (lambda: paper().predict_pair(21, 30).two_step().second(0.5), "ages since its start"),
         (lambda: paper().predict_pair(21, 30).first_given_gap(-1), "negative"),
         (lambda: paper().predict_pair(21, 30).pdf(2, math.nan), "missing"),
+        (lambda: VAGUE.predict_pair(1, 5).hpd(), "too large"),
+        (lambda: VAGUE.predict_pair(1, 5).two_step(first="upper"), "too large"),
         (lambda: fitted(30, 1).predict_pair(2, 3).two_step(), r"m \+ α > 1"),
     ],
 )

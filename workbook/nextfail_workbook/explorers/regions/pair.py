@@ -107,14 +107,14 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     right.axes(x, y, *labels, f"HPD region: area {_area(result.hpd)}")
 
     contours = [shown(contour) for contour in result.contours if len(contour)]
-    for contour in (hpd, *contours):
-        left.line(contour[:, 0], contour[:, 1], style.PRIOR, "density", lw=1)
     right.polygon(hpd, style.PREDICTION, "HPD", alpha=0.15)
     for contour in contours:
         right.polygon(contour, style.PREDICTION, alpha=0.15, lw=0)
     if result.two_step is None:
-        left.note(textwrap.fill(f"No region: {result.reason}.", 30), "upper left", colour=style.MISS)
+        left.note(textwrap.fill(f"No region: {result.reason}.", 28), "center", colour=style.MISS)
     else:
+        for contour in (hpd, *contours):
+            left.line(contour[:, 0], contour[:, 1], style.PRIOR, "density", lw=1)
         left.polygon(two_step, style.ALTERNATIVE, "two-step", alpha=0.22)
         right.line(two_step[:, 0], two_step[:, 1], style.ALTERNATIVE, lw=1.2)
         x_r = np.linspace(max(left.xlim[0] + start * spacings, start), left.xlim[1] + start * spacings, 25)

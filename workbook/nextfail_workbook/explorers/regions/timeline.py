@@ -98,7 +98,7 @@ def _draw_prediction(result: SimpleNamespace, panel: Panel) -> None:
     last = min(result.future.ppf(0.998), panel.xlim[1])
     t = np.union1d(now + (last - now) * np.linspace(0, 1, 120) ** 1.5, np.linspace(lower, upper, 30))
     density = result.future.pdf(t)
-    height, inside = r + 0.22 * result.rows * density / density.max(), (t >= lower) & (t <= upper)
+    height, inside = r + 0.2 * result.rows * density / density.max(), (t >= lower) & (t <= upper)
     panel.fill(t[inside], r, height[inside], style.PREDICTION)
     panel.line(t, height, style.PREDICTION, "prediction")
     panel.segments(lower, r, upper, r, style.PREDICTION, lw=4)
