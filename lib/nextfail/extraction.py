@@ -19,7 +19,8 @@ def records(series: ArrayLike, k: int = 1, lower: bool = False) -> Sample:
     Parameters
     ----------
     series : array_like
-        Positive observations, in the order in which they arrived.
+        The observations, in the order in which they arrived. A model of positive lives refuses a
+        record that is not positive.
     k : int
         The order of the records; 1 gives ordinary records.
     lower : bool
@@ -34,12 +35,6 @@ def records(series: ArrayLike, k: int = 1, lower: bool = False) -> Sample:
     observations, scheme = times(series, "the values of the series"), Records(k, lower)
     if not observations.size:
         raise ValueError("the series is empty: give one or more values, in the order of their arrival")
-    if observations.min() <= 0:
-        place = np.argmax(observations <= 0)
-        raise ValueError(
-            f"value {place + 1} of the series is {observations[place]:g}, but a life must be positive: "
-            "correct it or leave it out"
-        )
     if scheme.k > observations.size:
         raise ValueError(
             f"k = {scheme.k} is larger than the series, of length {observations.size}: "

@@ -66,8 +66,6 @@ def test_the_series_is_left_as_it_was():
         ([], 1, "one or more"),
         ([[1, 2], [3, 4]], 1, "one list"),
         (["one", "two"], 1, "must be numbers"),
-        ([5, 0, 7], 1, "value 2 .* positive"),
-        ([5, 6, -7], 1, "value 3 .* positive"),
         ([5, np.nan], 1, "missing.*position 2"),
         ([np.inf, 5], 1, "position 1 is infinite"),
     ],
@@ -81,3 +79,11 @@ def test_bad_input_is_named(series, k, message):
 def test_records_out_of_order_are_refused(values, lower):
     with pytest.raises(ValueError, match="out of order"):
         nf.Sample(values, nf.Records(lower=lower))
+
+
+@pytest.mark.parametrize("coldest", [0, -7])
+def test_a_record_that_is_not_positive_suits_only_a_model_on_the_whole_line(coldest):
+    nights = nf.records([5, 6, 2, coldest], lower=True)
+    assert nf.Normal().fit(nights).predict(4).median() < coldest
+    with pytest.raises(ValueError, match="positive"):
+        nf.GeneralizedExponential().fit(nights)

@@ -23,7 +23,7 @@ class Series:
     def __init__(self, values: ArrayLike | None, rate: float | None = None) -> None:
         if values is None:
             values, rate = nf.datasets.steel_fatigue(), STEEL_RATE if rate is None else rate
-        nf.records(values)  # refuses a bad series in the library's words
+        nf.GeneralizedExponential().fit(nf.records(values, lower=True))  # refuses a bad series in the library's words
         self.values = np.array(values, dtype=float)
         self.caveat = ""
         if rate is None:
