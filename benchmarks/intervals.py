@@ -152,5 +152,7 @@ def main() -> None:
             print(f"  {name:<26}{seconds[name] * 1e3:>10.2f}{ratio:>12.0f}{right:>8.1f}", flush=True)
         print()
     print(f"Digits are those of the interval's worse end, counted up to {MOST_DIGITS}.")
+    print("The targets, for the last failure: 100 times the draws' speed (exponential), 10 times (Weibull).")
+    print("For the Weibull also 100 times the speed of surpyval and of emcee.")
     if missing:
         print(f"Skipped {' and '.join(missing)}: not installed. To add them: pip install -e '.[benchmark]'")

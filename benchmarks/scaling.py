@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import openpyxl
 
 import nextfail as nf
 import nextfail_workbook as wb
@@ -55,12 +56,26 @@ def record_extraction(units: int, rising: bool) -> Work:
     return partial(nf.records, np.sort(series) if rising else series, k=3)
 
 
-def file_reading(folder: Path, units: int) -> Work:
-    times = np.random.default_rng(1).exponential(100, units - 1) + 0.01
-    rows = (f"{time:.3f},{'S' if row % 10 else 'F'}\n" for row, time in enumerate(times))
+def rows(count: int) -> Iterator[tuple[object, str]]:
+    """A header, and then one failure to nine suspensions."""
+    yield "time", "state"
+    for row, time in enumerate(np.random.default_rng(1).exponential(100, count - 1).tolist()):
+        yield round(time + 0.01, 3), "S" if row % 10 else "F"
+
+
+def csv_reading(folder: Path, units: int) -> Work:
     path = folder / f"{units}.csv"
-    path.write_text("time,state\n" + "".join(rows))
-    return partial(wb.read, path)
+    path.write_text("".join(f"{time},{state}\n" for time, state in rows(units)))
+    return partial(wb.read, path, quiet=True)
+
+
+def xlsx_reading(folder: Path, units: int) -> Work:
+    path, book = folder / f"{units}.xlsx", openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in rows(units // 20):
+        sheet.append(row)
+    book.save(path)
+    return partial(wb.read, path, quiet=True)
 
 
 def tasks(folder: Path) -> Iterator[tuple[str, Task]]:
@@ -70,12 +85,14 @@ def tasks(folder: Path) -> Iterator[tuple[str, Task]]:
     yield "model check, all units failed", model_check
     yield "3-records, random series", partial(record_extraction, rising=False)
     yield "3-records, rising series", partial(record_extraction, rising=True)
-    yield "reading a CSV file", partial(file_reading, folder)
+    yield "reading a CSV file", partial(csv_reading, folder)
+    yield "reading xlsx, 1/20 of the rows", partial(xlsx_reading, folder)
 
 
 def main() -> None:
     print(f"From {UNITS[0]:,} to {UNITS[1]:,} units, values or rows.")
-    print("A family's row is a fit and an interval, when a tenth of the units have failed.\n")
+    print("A family's row is a fit and an interval, when a tenth of the units have failed.")
+    print("The targets: no ratio above 12, and no fit above 500 MB.\n")
     print(f"{'':<34}{'CPU ms':>9}{'at 10x':>9}{'ratio':>7}{'peak MB':>11}{'at 10x':>9}{'ratio':>7}")
     with tempfile.TemporaryDirectory() as folder:
         for name, task in tasks(Path(folder)):
