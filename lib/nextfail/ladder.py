@@ -36,7 +36,8 @@ class Ladder:
             self.error = self._rules[self._level - 1].distance(self._rules[self._level])
         if not self._level:
             raise ValueError(
-                "the posterior is too intricate to integrate: fix a parameter, or narrow the priors"
+                "the posterior cannot be integrated: check that the priors suit the data's unit of time, "
+                "fix a parameter, or narrow the priors"
             )
         self.rule = self._rules[self._level]
         self._confess(self.error, "the posterior")

@@ -4,7 +4,7 @@ It shares no code with the library.
 """
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 GROWTH = {
     "exponential": lambda t, a: (t, 1 + 0 * t),

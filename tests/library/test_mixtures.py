@@ -40,7 +40,7 @@ def drawn_sample(model, scheme, m, first=1, seed=1):
 @pytest.mark.parametrize("scheme", [OrderStatistics(20), GOS(12, -1, 1), GOS(15, 0.7, 2.5)], ids=repr)
 def test_the_papers_model_agrees_with_brute_force(scheme):
     sample = nf.Sample(TRUTH.simulate(scheme, 10, rng=2)[1:], scheme, first=2)
-    posterior, grid = PAPER.fit(sample), Grid(PAPER, sample, 45)
+    posterior, grid = PAPER.fit(sample), Grid(PAPER, sample, 61, reach=5)
     assert posterior.error < 1e-4
     assert_digits(posterior.predict(12), lambda t: grid.cdf(t, 12))
     assert_digits(posterior.predict(2, new=GOS(6, -0.5, 2)), lambda t: grid.cdf(t, 2, GOS(6, -0.5, 2)))
@@ -106,7 +106,7 @@ def test_five_free_parameters_agree_with_brute_force():
         Component("gompertz", RATE, stats.gamma(4, scale=0.5)),
         weight=stats.beta(2, 2),
     )
-    posterior, grid = model.fit(FIVE_SEEN), Grid(model, FIVE_SEEN, 9, reach=4.3)
+    posterior, grid = model.fit(FIVE_SEEN), Grid(model, FIVE_SEEN, 13, reach=4.2)
     assert_digits(posterior.predict(10), lambda t: grid.cdf(t, 10), digits=2)
     assert_digits(posterior.predict(1, new=3), lambda t: grid.cdf(t, 1, OrderStatistics(3)), digits=2)
     assert model.fit(FIVE_SEEN).predict(10).interval() == posterior.predict(10).interval()
