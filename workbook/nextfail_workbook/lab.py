@@ -73,7 +73,11 @@ def open_lab(folder: Path, options: list[str]) -> None:
     config.ServerApp.ip = "127.0.0.1"
     # In a container root is often the only user.
     config.ServerApp.allow_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    config.ServerApp.tornado_settings = {"page_config_hook": _without_announcements}
+    config.ServerApp.tornado_settings = {
+        "page_config_hook": _without_announcements,
+        # An upload is one message, and a message over the limit drops the connection in silence.
+        "websocket_max_message_size": 100 * 2**20,
+    }
     config.LabApp.default_url = f"/lab/tree/{chapter_paths()[0].name}"
     if not any(option.startswith(("--notebook-dir", "--ServerApp.root_dir")) for option in options):
         options = [f"--ServerApp.root_dir={folder.resolve()}", *options]
