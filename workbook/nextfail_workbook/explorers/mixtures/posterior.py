@@ -14,8 +14,8 @@ from nextfail_workbook.phrases import counted
 
 from .experiment import Data, Experiment, rug, scheme_controls, seed_control
 
-_DOTS, _SLICES, _CURVES = 300, 40, 15
-_SHARES = np.sin(np.linspace(0.02, np.pi / 2 - 0.02, 45)) ** 2  # closer at the ends, where a Beta is steep
+_DOTS, _CURVES = 300, 15
+_SHARES = np.linspace(0, 1, 101)
 
 
 def mixture_posterior(data: Data = None, unit: float | None = None) -> Explorer:
@@ -35,14 +35,12 @@ def mixture_posterior(data: Data = None, unit: float | None = None) -> Explorer:
         )
 
     def summary(result: SimpleNamespace) -> str:
-        units = {"p": 1, "a1": result.unit, "a2": result.unit}
-        p, a1, a2 = (
-            "{:.1f} to {:.1f}".format(*unit * np.quantile(result.draws[name], [0.05, 0.95]))
-            for name, unit in units.items()
-        )
+        posterior, ends = result.posterior, [0.05, 0.95]
+        before, after = posterior.model.weight.ppf(ends), posterior.quantile("p", ends)
         return (
-            f"After {counted(len(result.posterior.sample.values), 'observed value')}, 90% of the posterior "
-            f"draws have p from {p}, a₁ from {a1}, and a₂ from {a2}.{experiment.caveat}"
+            f"Before the test, p lay between {before[0]:.2f} and {before[1]:.2f} with probability 90%. "
+            f"After {counted(len(posterior.sample.values), 'observed value')} it lies between "
+            f"{after[0]:.2f} and {after[1]:.2f}.{experiment.caveat}"
         )
 
     simulated: list[Control] = [
@@ -74,22 +72,15 @@ def _lives(model: Any, draws: dict[str, Any]) -> list[Any]:
     return [model.given(**{name: x[row] for name, x in draws.items()}) for row in range(_CURVES)]
 
 
-def _share_density(posterior: Any, draws: dict[str, Any]) -> Any:
-    """Slices through some of the draws, averaged: rougher than `marginal`, but quick enough for a slider."""
-    logs = posterior.logpdf(p=_SHARES, a1=draws["a1"][:_SLICES, None], a2=draws["a2"][:_SLICES, None])
-    slices = np.exp(logs - logs.max(axis=1, keepdims=True))
-    return np.mean(slices / np.trapezoid(slices, _SHARES)[:, None], axis=0)
-
-
 def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> None:
     posterior, unit, true = result.posterior, result.unit, result.true
     prior_density, prior_draws, prior_lives = _prior(posterior.model)
 
-    density = _share_density(posterior, result.draws)
+    p, density = posterior.marginal("p")
     share.axes((0, 1), (0, max(density.max(), prior_density.max(), 2.5)), "p", "density", "Share of kind 1")
     share.line(_SHARES, prior_density, style.PRIOR, "prior")
-    share.fill(_SHARES, 0, density, style.POSTERIOR)
-    share.line(_SHARES, density, style.POSTERIOR, "posterior")
+    share.fill(p, 0, density, style.POSTERIOR)
+    share.line(p, density, style.POSTERIOR, "posterior")
 
     wear.axes((0, 10), (0, 10), "a₁", "a₂", "Wear of each kind")
     for draws, colour in ((prior_draws, style.GUIDE), (result.draws, style.POSTERIOR)):
