@@ -14,6 +14,7 @@ import pytest
 from playwright.sync_api import Error, Page, sync_playwright
 
 PATIENCE_MS = 180_000
+POLL_MS = 200  # polling at every frame, the default, keeps the browser painting
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
 
 
@@ -25,7 +26,9 @@ def launch(chromium):
     failures = []
     for choice in ([{"executable_path": found}] if found else []) + others:
         try:
-            return chromium.launch(args=["--disable-gpu", "--disable-quic"], **choice)
+            return chromium.launch(
+                args=["--disable-gpu", "--disable-quic", "--disable-smooth-scrolling"], **choice
+            )
         except Error as error:
             failures.append(error.message.splitlines()[0])
     raise LookupError(
@@ -48,7 +51,7 @@ def browser(request):
 
 @pytest.fixture
 def page(browser):
-    with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
+    with browser.new_context(viewport={"width": 1400, "height": 1000}, reduced_motion="reduce") as context:
         context.set_default_timeout(PATIENCE_MS)
         yield context.new_page()
 
@@ -99,12 +102,13 @@ class LiveNotebook:
         self.page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
 
     def wait_until_idle(self):
-        self.page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
+        idle = f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'"
+        self.page.wait_for_function(idle, polling=POLL_MS)
 
     def run_all(self):
         self.command("notebook:run-all-cells")
         self.wait_until_idle()
-        assert self.errors() == []
+        assert not (errors := self.errors()), "\n".join(errors)
 
     def errors(self):
         """Tracebacks and warnings in any cell, in view or not, and widgets that could not be shown."""
@@ -130,7 +134,7 @@ def open_notebook(page, lab):
 
     def open_notebook(name):
         page.goto(f"{lab.url}lab/tree/{name}?reset&token={lab.token}")
-        page.wait_for_function(f"name => {NOTEBOOK}?.context?.path === name", arg=name)
+        page.wait_for_function(f"name => {NOTEBOOK}?.context?.path === name", arg=name, polling=POLL_MS)
         notebook.wait_until_idle()
         return notebook
 
