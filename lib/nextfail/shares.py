@@ -33,14 +33,15 @@ def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
     mean, variance = (np.add.reduceat(rates**-power, np.append(0, ranks[:-1])) for power in (1, 2))
     hazards = _simulate(mean, variance)
 
-    # A table between y and the cumulative hazard, which saves inverting the life at every draw.
-    axis, lower = _axis(posterior, life), sample.scheme.lower
+    # A table between y and the cumulative hazard, which saves inverting a life at every draw.
+    stretches = isinstance(posterior.model, _TWO_PARAMETERS)
+    axis, member = _axis(posterior, life), posterior.model.given(1, 1) if stretches else life
     logs = np.linspace(np.log(hazards.min()), np.log(hazards.max()), 1024)
-    table = axis(life._time_at(np.exp(logs), lower))
+    table = axis(member._time_at(np.exp(logs), sample.scheme.lower))
     sign = np.sign(table[-1] - table[0])
     y = np.column_stack([sign * axis(times[kept]), np.interp(np.log(hazards), logs, sign * table)])
 
-    if isinstance(posterior.model, _TWO_PARAMETERS):
+    if stretches:
         steps, counts, kept = np.diff(y, axis=0), np.diff(ranks), kept[1:]
         mean = steps[:, 1:].mean(axis=1)
     else:  # the one parameter shifts y, so move every sample's last value to the same place
@@ -66,8 +67,7 @@ def _axis(posterior: Posterior, life: Life) -> Callable[[Array], Array]:
 def _untied(sample: Sample, life: Life) -> Array:
     """Spread equal times over the interval that rounds to them, and add any stopping time as one more."""
     values, counts = np.unique(sample.values, return_counts=True)
-    marks = np.union1d(values, [0.0])
-    resolution = np.diff(marks).min() if len(marks) > 1 else 0.0
+    resolution = np.diff(np.union1d(values, 0)).min() if len(values) > 2 else 0.0  # two marks show no grid
     # A heap on the first mark after 0 shows that times were rounded up, as at inspections.
     rounded_up = counts[0] > 1 and math.isclose(values[0], resolution)
     high = values if rounded_up else values + resolution / 2

@@ -157,6 +157,15 @@ def test_rounding_is_no_misfit(rounded):
     )
 
 
+def test_lives_that_all_end_together_are_not_exponential():
+    assert nf.Exponential().fit(nf.censored([25] * 30, 30)).check().passed is False
+
+
+def test_a_fit_past_the_range_of_floats_is_still_checked():
+    check = nf.Weibull().fit(nf.censored([1e-200, 1e-3, 1, 5, 1e200], 9)).check()
+    assert np.isfinite([check.expected, check.observed, check.lower, check.upper]).all()
+
+
 def test_a_mixture_is_checked_against_its_fitted_life():
     model = nf.Mixture(
         nf.Component("exponential", theta=1), nf.Component("rayleigh", theta=0.01), weight=stats.beta(2, 2)
