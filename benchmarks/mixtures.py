@@ -144,13 +144,14 @@ def five_parameters() -> None:
 
 def medians() -> None:
     def seconds(posterior: object, size: int) -> float:
-        return cpu_seconds(lambda: posterior.predict_median(size).interval(0.95), budget=0.1)[0]
+        return cpu_seconds(lambda: posterior.predict_median(size).interval(0.95), budget=0)[0]
 
     print(f"The 95% interval of a median\n  {'model':<24}{'of 5, ms':>10}{'of 4, ms':>10}{'ratio':>8}")
     plain = nf.Exponential(), nf.ShiftedExponential(), nf.GeneralizedExponential(), nf.Gamma(2.5)
     for model in (*plain, nf.Weibull(), nf.Normal(), nf.Lognormal(), PAPER):
         posterior = model.fit(nf.censored(TIMES, n=UNITS))
-        odd, even = seconds(posterior, 5), seconds(posterior, 4)
+        # Taking turns, both meet the same load on the machine.
+        odd, even = np.median([[seconds(posterior, 5), seconds(posterior, 4)] for _ in range(3)], axis=0)
         print(
             f"  {type(model).__name__:<24}{odd * 1e3:>10.2f}{even * 1e3:>10.2f}{even / odd:>8.1f}", flush=True
         )

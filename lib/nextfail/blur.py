@@ -18,8 +18,8 @@ class Blur:
 
     def __init__(self, gap: Gap, width: float) -> None:
         centres, self._weights = gap.nodes(min(gap.spread / 2, width / 1.5, 0.25), drop=25)
-        ends = np.log(centres[[0, -1]]) + np.array([-8, 8]) * width
-        self._logs = np.arange(*ends, max(width, gap.spread) / 40)
+        low, high = np.log(centres[[0, -1]])
+        self._logs = np.arange(low - 8 * width, high + 8 * width, max(width, gap.spread) / 40)
         self._scores, self._width = (self._logs[:, None] - np.log(centres)) / width, width
 
     def cdf(self, g: Array) -> Array:

@@ -93,32 +93,32 @@ class Coordinate:
         return np.minimum(np.nan_to_num(edge - inside, nan=-1e3, neginf=-1e3), -1e-9)
 
     def _opened(self, x: Array) -> Array:
-        if np.isinf(self.low) and np.isinf(self.high):
+        if math.isinf(self.low) and math.isinf(self.high):
             return np.arcsinh(x)
-        above = np.log(x - self.low) if np.isfinite(self.low) else np.zeros_like(x)
-        return above - np.log(self.high - x) if np.isfinite(self.high) else above
+        above = np.log(x - self.low) if math.isfinite(self.low) else np.zeros_like(x)
+        return above - np.log(self.high - x) if math.isfinite(self.high) else above
 
     def _closed(self, z: Array) -> Array:
-        z = np.clip(z, -690, 690)
-        if np.isfinite(self.high - self.low):
+        z = np.minimum(np.maximum(z, -690), 690)
+        if math.isfinite(self.high - self.low):
             return self.low + (self.high - self.low) * special.expit(z)
-        if np.isfinite(self.low):
+        if math.isfinite(self.low):
             return self.low + np.exp(z)
-        return self.high - np.exp(-z) if np.isfinite(self.high) else np.sinh(z)
+        return self.high - np.exp(-z) if math.isfinite(self.high) else np.sinh(z)
 
     def _log_stretch(self, z: Array) -> Array:
-        if np.isfinite(self.high - self.low):
+        if math.isfinite(self.high - self.low):
             return np.log(self.high - self.low) - np.abs(z) - 2 * np.log1p(np.exp(-np.abs(z)))
-        if np.isfinite(self.low):
+        if math.isfinite(self.low):
             return z
-        return -z if np.isfinite(self.high) else np.logaddexp(z, -z) - np.log(2)
+        return -z if math.isfinite(self.high) else np.logaddexp(z, -z) - np.log(2)
 
     def _log_density(self, z: Array) -> Array:
         return self.prior.logpdf(self._closed(z)) + self._log_stretch(z)
 
     def _line(self, y: Array) -> tuple[Array, Array]:
         """z and dz/dy, going straight on past the spline's ends."""
-        inside = np.clip(y, self.spline.x[0], self.spline.x[-1])
+        inside = np.minimum(np.maximum(y, self.spline.x[0]), self.spline.x[-1])
         slope = self.spline(inside, 1)
         return self.spline(inside) + slope * (y - inside), slope
 
@@ -136,10 +136,9 @@ class Coordinate:
         z, slope = self._line(y)
         return self._log_stretch(z) + np.log(slope)
 
-    def log_density(self, y: Array) -> Array:
-        """Return the prior's log density as a law of y."""
+    def locate(self, y: Array) -> tuple[Array, Array]:
+        """Return the parameter at the scores y, and the prior's log density as a law of y."""
         z, slope = self._line(y)
         inside = np.clip(z, *self.limits)
-        return (
-            self._log_density(inside) + np.where(z < inside, *self.decay) * np.abs(z - inside) + np.log(slope)
-        )
+        beyond = np.where(z < inside, *self.decay) * np.abs(z - inside)
+        return self._closed(z), self._log_density(inside) + beyond + np.log(slope)

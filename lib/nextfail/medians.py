@@ -1,5 +1,6 @@
 """The median of an even number of future values: the midpoint of two neighbouring ranks."""
 
+import copy
 import math
 
 import numpy as np
@@ -10,7 +11,7 @@ from .lives import Life
 from .numerics import Array
 
 _STEP = 1 / 3  # the first step of a double-exponential rule, for integrands that fall about as exp(-x)
-_NUMBERS_AT_ONCE = 8_000
+_NUMBERS_AT_ONCE = 4_000
 
 
 class MidpointLaw(Law):
@@ -56,11 +57,15 @@ class _Between:
     """The event A ≤ t < B, by time and node. `shares` splits B's density at each time over the nodes."""
 
     def __init__(self, life: Life, shares: Array, t: Array, gap: Gap, lower: bool) -> None:
-        self.life, self.t, self.lower = life, t[:, None], lower
+        self.t, self.lower = t[:, None], lower
         self.rank, self.rate, self.fall = gap.steps - 1, gap.last_rate, gap.fall
-        self.cumulative, log_hazard = life._along(self.t, lower)
+        chance = _finite(shares / (self.rate * np.exp(life._along(self.t, lower)[1])))
+        # At any one time most nodes add nothing, and leaving them out saves most of the work.
+        matters = abs(chance) > 1e-11 * abs(chance).max(axis=1, keepdims=True)
+        kept = np.argsort(~matters, axis=1, kind="stable")[:, : max(1, matters.sum(axis=1).max())]
+        self.life, self.chance = _at_nodes(life, kept, chance.shape), np.take_along_axis(chance, kept, axis=1)
+        self.cumulative, log_hazard = self.life._along(self.t, lower)
         self.share = failed_share(self.cumulative, self.fall)
-        self.chance = _finite(shares / (self.rate * np.exp(log_hazard)))
         # The usual distance from t to the nearer of the two.
         self.scale = np.exp(-log_hazard) / (self.rate + self.rank * (1 / self.share - self.fall))
         self.positive = not math.isinf(life._least)
@@ -94,7 +99,7 @@ class _Between:
             distance = self.scale * np.exp(u - np.exp(-u))
             terms, farther = self._integrands(distance, distance * (1 + np.exp(-u)))
             sums += [np.einsum("ktn,tn->t", _finite(term), self.chance) for term in terms]
-            if np.all((_finite(farther[-1]) * abs(self.chance)).sum(axis=1) <= 1e-9 * sums[:2].min(axis=0)):
+            if np.all((_finite(farther[-1]) * abs(self.chance)).sum(axis=1) <= 1e-8 * sums[:2].min(axis=0)):
                 break
         return sums
 
@@ -115,6 +120,17 @@ class _Between:
         second_rate, mass = self.rate * np.exp(log_after), farther * width
         first_nearer = mass * first_rate
         return [mass * second_rate, first_nearer, 2 * first_nearer * second_rate], farther
+
+
+def _at_nodes(life: Life, kept: Array, shape: tuple[int, ...]) -> Life:
+    """Return a copy of a life whose parameters are arrays by time and node, with only the kept nodes."""
+    chosen = copy.copy(life)
+    for name, value in vars(life).items():
+        if isinstance(value, Life):
+            setattr(chosen, name, _at_nodes(value, kept, shape))
+        elif isinstance(value, np.ndarray) and value.ndim:
+            setattr(chosen, name, np.take_along_axis(np.broadcast_to(value, shape), kept, axis=1))
+    return chosen
 
 
 def _finite(x: Array) -> Array:

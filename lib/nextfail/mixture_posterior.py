@@ -37,7 +37,7 @@ class MixturePosterior(Posterior):
         self._coordinates = model._coordinates
         self._observations = sum(len(sample.values) + len(sample.withdrawn) for sample in samples)
         free = len(self._coordinates)
-        self._target = Target(self._log_prior, lambda y: self._fit(self._values(y)), self._swapped, free)
+        self._target = Target(self._logs, self._swapped, free)
         self._ladder = Ladder(self._target, model.digits or (4 if free <= 3 else 2), self._observations)
 
     @property
@@ -106,8 +106,12 @@ class MixturePosterior(Posterior):
     def _life(self, points: Array) -> Life:
         return self.model._life(self._values(points))
 
-    def _log_prior(self, points: Array) -> Array:
-        return sum(each.log_density(y) for each, y in zip(self._coordinates.values(), points.T, strict=True))
+    def _logs(self, points: Array) -> tuple[Array, Array]:
+        values, prior = {}, np.zeros(len(points))
+        for (name, coordinate), scores in zip(self._coordinates.items(), points.T, strict=True):
+            values[name], log_density = coordinate.locate(scores)
+            prior += log_density
+        return prior, self._fit(values)
 
     def _fit(self, values: dict[str, Array]) -> Array:
         """Return the log likelihood plus the joint factor, which particles also meet by degrees."""

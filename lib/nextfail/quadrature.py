@@ -57,14 +57,14 @@ class Rule:
 class Target:
     """A posterior, as functions of points (one a row) whose prior is roughly standard normal."""
 
-    log_prior: Function
-    log_likelihood: Function
+    logs: Callable[[Array], tuple[Array, Array]]  # of the prior and of the likelihood
     mirror: Function  # a jump that may lead to another mode
     dimension: int
 
     def log_density(self, points: Array, power: float = 1) -> Array:
         """Return the log posterior, with the likelihood raised to a power."""
-        return np.fmax(self.log_prior(points) + power * self.log_likelihood(points), -np.inf)
+        prior, likelihood = self.logs(points)
+        return np.fmax(prior + power * likelihood, -np.inf)
 
 
 @cache
@@ -110,7 +110,7 @@ def explore(target: Target, size: int) -> tuple[Array, Array]:
     """Particles and weights for the posterior, moved there from the prior as the likelihood is turned on."""
     rng = np.random.default_rng(0)
     points = _normal_points(target.dimension, size).copy()
-    fit, power = target.log_likelihood(points), 0.0
+    fit, power = target.logs(points)[1], 0.0
     if not np.isfinite(fit).any():
         raise ValueError(
             "the data are impossible under every value tried from the prior: check the unit of time, "
@@ -127,7 +127,7 @@ def explore(target: Target, size: int) -> tuple[Array, Array]:
         chosen = resample(weights, size)
         tempered = partial(target.log_density, power=power)
         points = wander(tempered, points[chosen], 2 * target.dimension + 1, rng, target.mirror)
-        fit, weights = target.log_likelihood(points), np.full(size, 1 / size)
+        fit, weights = target.logs(points)[1], np.full(size, 1 / size)
     return points, weights
 
 
@@ -168,13 +168,14 @@ class Lattice:
         depth = (np.log(1000 / self.tolerance) + level) * 3 / dimension
         shape = (2**20,) * dimension
         axes = (2**20) ** np.arange(dimension)
-        neighbours = np.concatenate([axes, -axes, 2 * axes, -2 * axes])
+        neighbours = np.outer([1, -1, 2, -2], axes).ravel()
 
         def place(keys: NDArray[np.intp]) -> Array:
             return (np.stack(np.unravel_index(keys, shape), axis=1) - 2**19 + shift) @ basis
 
         start = np.rint(self.seeds @ np.linalg.inv(basis) - shift).astype(np.intp) + 2**19
         wanted = np.ravel_multi_index(tuple(start.T), shape, mode="clip")
+        wanted = (wanted[:, None] + np.append(0, neighbours[: 2 * dimension])).ravel()
         keys, log_weights = np.empty(0, np.intp), np.empty(0)
         while True:
             wanted = np.sort(wanted[(wanted >= 0) & (wanted < axes[-1] * 2**20)])
