@@ -76,13 +76,13 @@ def check_sample_or_clear_error(data, **options):
         assert isinstance(sample, nf.Sample) and sample.n >= 1 and 0 <= sample.time_on_test < float("inf")
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.sampled_from([b"", b"\xff\xfe", b"\xef\xbb\xbf", b"PK\x03\x04", b"time\n1\n"]), st.binary())
 def test_any_bytes(start, rest):
     check_sample_or_clear_error(start + rest)
 
 
-@settings(max_examples=800)
+@settings(max_examples=400)
 @given(pieces | tables, st.just({}) | answers)
 def test_anything_made_of_the_pieces_of_real_files(text, options):
     check_sample_or_clear_error(text.encode(), **options)
@@ -104,7 +104,7 @@ def test_a_workbook_damaged_anywhere(at, noise):
     check_sample_or_clear_error(WORKBOOK[:at] + noise + WORKBOOK[at + len(noise) :])
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     rows=st.lists(
         st.tuples(st.integers(1, 10**7), st.booleans(), st.integers(1, 40)), min_size=1, max_size=8

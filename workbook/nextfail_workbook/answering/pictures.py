@@ -80,7 +80,7 @@ def draw_check(check: Any, panel: Panel, legend: bool = True) -> None:
     title = {True: "The check passes", False: "The check fails", None: "No check"}[check.passed]
     ticks = [0, 0.5, 1]
     labels = "expected share of time on test", "observed share"
-    panel.axes((0, 1), (0, 1), *labels, title, xticks=ticks, yticks=ticks, exact="xy")
+    panel.axes((0, 1.02), (0, 1.03), *labels, title, xticks=ticks, yticks=ticks, exact="xy")
     if check.passed is None:
         panel.note("too few failures\nto check the model", "center")
         return
