@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - contourpy>=1.2
   - defusedxml>=0.7
+  - hatchling>=1.25
   - hypothesis>=6.100
   - ipykernel>=6.29
   - ipywidgets>=8.1

@@ -1,5 +1,6 @@
 """The site that ``nextfail render`` writes, opened from disk."""
 
+import html
 import subprocess
 import sys
 from urllib.parse import unquote
@@ -71,7 +72,7 @@ def test_a_page_fits_a_phone_with_its_pictures_described_and_its_links_whole(vis
         file, _, anchor = map(unquote, address.partition("#"))
         if ":" not in file:
             text = (site / (file or name)).read_text(encoding="utf-8")
-            assert not anchor or f'id="{anchor}"' in text
+            assert not anchor or f'id="{html.escape(anchor)}"' in text
 
 
 def test_code_can_be_hidden_and_solutions_unfolded(visit):
