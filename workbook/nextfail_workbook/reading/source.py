@@ -1,7 +1,10 @@
 """From a path, bytes or pasted text to a sample, with an account of what was read."""
 
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
@@ -95,6 +98,19 @@ def read(
     return reading.sample
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching a million of them for some would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def understand(source: Source, options: Options, name: str = "the data") -> Reading:
     """What `read` does, with the notes returned instead of printed."""
     if options.decimal not in (None, ".", ","):
