@@ -159,10 +159,13 @@ class _MixtureLaw(Law):
         self.support = support_after(start, lower, 0.0)
         probes = self._probes()
         self.typical = (float(probes[1]), float(probes[3]))
+        # A heavy tail magnifies the error of a chance into that of a time.
+        late, latest = np.clip(self.ruler.coordinate(probes[3:]), *self.ruler.limits)
+        magnified = min(max(0.3, self.ruler.width, (latest - late) / 1.33), 30)
         rule, width = posterior._ladder.resolve(
             lambda rule: self._gain(posterior._life(rule.points))(probes[::2])[0],
             gap,
-            leeway=1 / max(self.ruler.width, 0.3),
+            leeway=1 / magnified,
         )
         self.life, self.weights, self.size = posterior._life(rule.points), rule.weights, len(rule.weights)
         self.gain, self.blur = self._gain(self.life), Blur(gap, width) if width else None
