@@ -16,7 +16,7 @@ COMMANDS = """
 import sys
 from nextfail_workbook import cli
 assert cli.__file__.startswith(sys.argv[1])
-for line in "lab class --copy-only", "render own.ipynb", "predict times.txt", "report times.txt -o report.html":
+for line in "lab class --copy-only", "render own.ipynb", "predict t.txt", "report t.txt -o report.html":
     assert cli.main(line.split()) == 0
 """
 
@@ -27,7 +27,7 @@ def test_the_wheel_runs_all_four_commands(tmp_path):
     installed = tmp_path / "installed"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(installed)
-    (tmp_path / "times.txt").write_text("5\n8\n12\n15\n21+\n21+\n")
+    (tmp_path / "t.txt").write_text("5\n8\n12\n15\n21+\n21+\n")
     nbformat.write(new_notebook(cells=[new_markdown_cell("$x$")]), tmp_path / "own.ipynb")
 
     environment = {**os.environ, "PYTHONPATH": str(installed)}
