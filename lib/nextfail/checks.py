@@ -114,7 +114,7 @@ def check(posterior: Posterior, level: float = 0.95) -> Check:
 def _test(posterior: Posterior, level: float) -> tuple[bool, float, tuple[Array, Array, Array, Array, Array]]:
     """Rank the sample's worst point among those of simulated samples.
 
-    The arcsine of a share's root is nearly normal, even at the plot's corners (Michael, 1983).
+    The arcsine of a share's root is nearly normal, even at the plot's corners.
     """
     times, observed, simulated = shares(posterior)
     angles = np.arcsin(np.sqrt(np.column_stack([observed, simulated])))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .numerics import Array, quiet
 from .predictive import Interval
 from .schemes import Scheme
-from .validation import numbers, probability_level
+from .validation import numbers, probabilities, probability_level
 
 _WINDOW = 14  # standard deviations; nodes farther from a count add 0 or their whole weight
 
@@ -48,10 +48,7 @@ class Count:
 
     def ppf(self, q: ArrayLike) -> Any:
         """Return the least count that is not exceeded with probability q."""
-        chances = numbers(q, "the probabilities")
-        if np.any((chances < 0) | (chances > 1)):
-            raise ValueError("a probability must be between 0 and 1: for 95% write 0.95")
-        counts = _each(self._quantile, chances)
+        counts = _each(self._quantile, probabilities(q))
         return counts.astype(int) if np.all(counts < 2**62) else counts
 
     @quiet

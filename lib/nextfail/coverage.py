@@ -12,7 +12,7 @@ import numpy as np
 from .lives import Life
 from .losses import Optimum
 from .numerics import Array, Seed, quiet
-from .priors import GammaPrior, PriorMixture
+from .priors import JEFFREYS, GammaPrior, PriorMixture
 from .rate_models import Exponential, ExponentialPosterior
 from .regions import Region
 from .samples import Sample
@@ -22,7 +22,6 @@ from .validation import numbers, whole
 Rule = Callable[[ExponentialPosterior], Any]
 Answer = Region | Array
 
-_JEFFREYS = GammaPrior()
 _CERTAIN = 1e8  # a prior worth this many failures fixes θ to four digits, and stands for a known θ
 _NUMBERS_AT_ONCE = 1_000_000
 
@@ -72,7 +71,7 @@ def simulate_coverage(
     *,
     new: Scheme | int | None = None,
     truth: Life | float = 1,
-    prior: GammaPrior | PriorMixture = _JEFFREYS,
+    prior: GammaPrior | PriorMixture = JEFFREYS,
     plug_in: bool = False,
     trials: int = 10_000,
     rng: Seed = None,

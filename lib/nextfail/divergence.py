@@ -11,18 +11,16 @@ from scipy import special
 from .gaps import Gap
 from .lines import FINE, GammaLines
 from .numerics import Array, condense, quiet
-from .priors import GammaPrior
+from .priors import JEFFREYS, GammaPrior
 from .rates import Rate
 from .schemes import OrderStatistics
 from .validation import numbers, whole
 from .waits import log_average, log_wait_density
 
-_JEFFREYS = GammaPrior()
-
 
 @quiet
 def kl_risk(
-    m: int, N: int, plug_in: bool = False, *, prior: GammaPrior = _JEFFREYS, theta: ArrayLike = 1
+    m: int, N: int, plug_in: bool = False, *, prior: GammaPrior = JEFFREYS, theta: ArrayLike = 1
 ) -> Any:
     """Return the Kullback-Leibler risk for the next N failures of an exponential test, in nats.
 
@@ -57,7 +55,7 @@ def pair_kl_risk(
     s: int,
     plug_in: bool = False,
     *,
-    prior: GammaPrior = _JEFFREYS,
+    prior: GammaPrior = JEFFREYS,
     theta: ArrayLike = 1,
 ) -> Any:
     """Return the Kullback-Leibler risk for the ranks r < s among n. The rest is as in `kl_risk`."""

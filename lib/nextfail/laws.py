@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from .gaps import Gap
 from .lives import Life
-from .numerics import Array, by_side
+from .numerics import Array, by_side, newton, normal_density
 
 _NUMBERS_AT_ONCE = 100_000
 
@@ -18,9 +19,9 @@ class Law:
     """A continuous law. A subclass supplies `support`, `typical` and `_evaluate`."""
 
     support: tuple[float, float]
-    typical: tuple[float, float]  # rough 16% and 84% points, from which searches start
+    typical: Any  # rough 16% and 84% points, from which searches start
     has_mean = True
-    size = 1  # how many nodes one evaluation takes
+    size: Any = 1  # how many nodes one evaluation takes
 
     def _evaluate(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
         """Return the tail probabilities and the densities at a flat array of times inside the support.
@@ -58,40 +59,25 @@ class Law:
         """A coordinate in which this law is not far from normal."""
         return Ruler(self.support, self.typical)
 
-    def locate(self, scores: Array, tolerance: float = 1e-5) -> Array:
-        """Return the ruler's coordinates of the quantiles that have the given normal scores.
+    def quantiles(self, scores: Array) -> Array:
+        """Return the quantiles that have the given normal scores."""
+        x, finite = np.array(scores), np.isfinite(scores)
+        x[finite] = self.locate(x[finite])
+        x[abs(x) >= Ruler.limits[1]] *= np.inf  # past the range of floats
+        return self.ruler.time(x)[0]
 
-        Newton's method squares the tolerance in its last step. A bracket catches the steps that go astray.
-        """
+    def locate(self, scores: Array, tolerance: float = 1e-5) -> Array:
+        """Return the ruler's coordinates of those quantiles. Newton's last step squares the tolerance."""
         ruler = self.ruler
-        found = np.empty(len(scores))
-        rows = np.arange(len(scores))
-        x = np.clip(ruler.centre + ruler.width * scores, *ruler.limits)
-        low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
-        for attempt in range(200):
-            t, stretch = ruler.time(x)
-            upper = scores > 0
-            tail, density = self.evaluate(t, upper)
-            reached = special.ndtri(np.minimum(tail, 1)) * (1 - 2 * upper)
-            miss = scores - reached
-            low, high = np.where(miss > 0, x, low), np.where(miss > 0, high, x)
-            moved = x + miss * np.exp(-(reached**2) / 2) / (math.sqrt(2 * math.pi) * density * stretch)
-            reach = ruler.width * 2.0 ** (attempt + 2)
-            sound = (moved >= low) & (moved <= high) & (abs(moved - x) < reach)
-            if attempt > 10 and attempt % 2:
-                sound &= abs(miss) < tolerance
-            done = abs(miss) < tolerance
-            if not sound.all():
-                halved = np.where(high - low < np.inf, (low + high) / 2, x + np.copysign(reach, miss))
-                moved = np.clip(np.where(sound, moved, np.where(done, x, halved)), *ruler.limits)
-            if attempt > 10:  # floats cannot resolve the quantile any further
-                done |= abs(moved - x) <= 1e-14 * (1 + abs(x))
-            found[rows] = x = moved
-            if done.all():
-                break
-            if done.any():
-                rows, scores, x, low, high = (part[~done] for part in (rows, scores, x, low, high))
-        return found
+
+        def advise(x: Array, rows: Array) -> tuple[Array, Array, Array]:
+            (t, stretch), wanted = ruler.time(x[rows]), scores[rows]
+            tail, density = self.evaluate(t, wanted > 0)
+            reached = special.ndtri(np.minimum(tail, 1)) * (1 - 2 * (wanted > 0))
+            miss, slope = wanted - reached, density * stretch / normal_density(reached)
+            return miss > 0, miss / slope, abs(miss) < tolerance
+
+        return newton(advise, ruler.centre + ruler.width * scores, 4 * ruler.width)
 
 
 class Ruler:

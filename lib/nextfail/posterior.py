@@ -119,11 +119,11 @@ class Posterior:
 
         return Count(*self._resolved(hazard, lambda gain: count_scale(gain, scheme, seen)), scheme, seen)
 
-    def check(self, **options: Any) -> "Check":
+    def check(self, level: float = 0.95) -> "Check":
         """Check the model against the first sample: a probability plot and a goodness-of-fit test."""
         from .checks import check
 
-        return check(self, **options)
+        return check(self, level)
 
     def __repr__(self) -> str:
         earlier = len(self._samples) - 1

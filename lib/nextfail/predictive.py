@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .areas import TailAreas
+from .highest_density import hpd, shortest
 from .laws import Law
-from .losses import Loss, Optimum, TailAreas
+from .losses import Loss, Optimum
 from .numerics import Array, Seed, quiet
-from .validation import numbers, probability_level
+from .validation import numbers, probabilities, probability_level
 
 
 class Interval(NamedTuple):
@@ -46,6 +48,7 @@ class Predictive:
         self._law, self._name, self._costed, self._log_time = law, name, costed, log_time
 
     @property
+    @quiet
     def support(self) -> Interval:
         """The earliest and the latest possible time."""
         return Interval(*self._to_time(np.array(self._law.support)).tolist())
@@ -114,14 +117,10 @@ class Predictive:
 
     def shortest(self, level: float = 0.95) -> Interval:
         """Return the shortest single interval of probability `level`."""
-        from .highest_density import shortest
-
         return Interval(*map(float, shortest(self, probability_level(level))))
 
     def hpd(self, level: float = 0.95) -> list[Interval]:
         """Return the set of highest density with probability `level`, as a list of intervals."""
-        from .highest_density import hpd
-
         return [Interval(*map(float, piece)) for piece in hpd(self, probability_level(level))]
 
     @quiet
@@ -173,7 +172,6 @@ class Predictive:
     def _from_time(self, t: Array) -> Array:
         return np.log(np.maximum(t, 0)) if self._log_time else t
 
-    @quiet
     def _to_time(self, y: Array) -> Array:
         return np.exp(y) if self._log_time else y
 
@@ -184,10 +182,7 @@ class Predictive:
 
     @quiet
     def _quantiles(self, law: Law, scores: Array) -> Array:
-        x, finite = np.array(scores), np.isfinite(scores)
-        x[finite] = law.locate(x[finite])
-        x[abs(x) >= law.ruler.limits[1]] *= np.inf  # past the range of floats
-        return self._to_time(law.ruler.time(x)[0])
+        return self._to_time(law.quantiles(scores))
 
     def _interpolated(self, scores: Array) -> Array:
         """Return the coordinates of many quantiles, from a monotone spline through a few hundred."""
@@ -203,10 +198,7 @@ class Predictive:
 
 
 def _scores(q: ArrayLike) -> Array:
-    chances = numbers(q, "the probabilities")
-    if np.any((chances < 0) | (chances > 1)):
-        raise ValueError("a probability must be between 0 and 1: for 95% write 0.95")
-    return np.asarray(special.ndtri(chances))
+    return np.asarray(special.ndtri(probabilities(q)))
 
 
 def _require_loss(loss: Loss) -> None:

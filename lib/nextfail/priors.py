@@ -22,6 +22,9 @@ class GammaPrior:
                 raise ValueError(f"the prior's {name} must not be negative, but is {value}: (0, 0) is 1/θ")
 
 
+JEFFREYS = GammaPrior(0, 0)
+
+
 @dataclass(frozen=True, init=False)
 class PriorMixture:
     """A weighted average of proper Gamma priors. The weights are equal by default, and scaled to sum to 1."""

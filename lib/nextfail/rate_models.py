@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
+from .exponential_law import ExponentialLaw
 from .gaps import Gap
 from .laws import Law
 from .likelihoods import Likelihood
@@ -17,7 +18,7 @@ from .lives import Life
 from .numerics import Array, quiet
 from .posterior import Posterior, checked_samples
 from .predictive import Predictive
-from .priors import GammaPrior, PriorMixture
+from .priors import JEFFREYS, GammaPrior, PriorMixture
 from .rates import Rate
 from .samples import Sample
 from .schemes import Scheme
@@ -30,13 +31,12 @@ if TYPE_CHECKING:
     from .spacings import NextFailures
 
 _LOG_AXIS = log_axis()
-_JEFFREYS = GammaPrior(0, 0)
 
 
 class RateModel:
     """Lives for which log θ + y(t) follows a standard law."""
 
-    prior: GammaPrior | PriorMixture = _JEFFREYS
+    prior: GammaPrior | PriorMixture = JEFFREYS
     _standard: Standard = SMALLEST_EXTREME
     _axis: Axis = _LOG_AXIS
 
@@ -113,13 +113,6 @@ class RatePosterior(Posterior):
         return type(self)(self.model, self._samples, self._sheet.lines.tilted(1)), self.theta.mean()
 
 
-class _WaitLaw(SheetLaw):
-    """The law of start + G/θ, whose mean has a closed form."""
-
-    def exact_mean(self) -> float:
-        return (self.start or 0.0) + self.gap.mean * Rate(self.sheet.lines).mean(-1)
-
-
 class ExponentialPosterior(RatePosterior):
     """A fitted exponential model, which also predicts several failures jointly."""
 
@@ -138,7 +131,7 @@ class ExponentialPosterior(RatePosterior):
     def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
         if lower:
             return super()._law(gap, start, lower)
-        return _WaitLaw(self._sheet, gap, start or None, lower, has_mean=self.theta._order_at_zero > 1)
+        return ExponentialLaw(self._sheet, gap, start or None, lower, has_mean=self.theta._order_at_zero > 1)
 
     def _wait(self, theta: Rate, gap: Gap, start: float, name: str) -> Predictive:
         """Return the law of start + G/θ, for any law of θ."""
@@ -169,7 +162,7 @@ class GeneralizedExponentialPosterior(RatePosterior):
 class Exponential(RateModel):
     """Lives with a constant failure rate θ, under a Gamma prior or a mixture of them."""
 
-    prior: GammaPrior | PriorMixture = _JEFFREYS
+    prior: GammaPrior | PriorMixture = JEFFREYS
 
     def fit(self, sample: Sample, *earlier_samples: Sample) -> ExponentialPosterior:
         """Return the posterior given one sample, and any earlier ones from the same population."""
@@ -181,7 +174,7 @@ class Exponential(RateModel):
 class GeneralizedExponential(RateModel):
     """Lives with F(t) = (1 - exp(-rate · t))^θ, for a known rate and a prior on the shape θ."""
 
-    prior: GammaPrior | PriorMixture = _JEFFREYS
+    prior: GammaPrior | PriorMixture = JEFFREYS
     rate: float = 1
 
     def __post_init__(self) -> None:

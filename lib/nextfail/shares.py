@@ -1,8 +1,8 @@
 """The share of the total time on test that has passed at each failure, in the data and in simulations.
 
 For exponential lives these shares are ordered uniforms. A location-scale family gets the same from its
-normalized spacings (Lockhart, O'Reilly and Stephens, 1986). Either way the parameters cancel, so one
-fixed simulation stands for the whole family.
+normalized spacings, as Lockhart, O'Reilly and Stephens' test does. Either way the parameters cancel, so
+one fixed simulation stands for the whole family.
 """
 
 import math

@@ -85,18 +85,23 @@ class SheetLaw(Law):
         self.standard, self.sign = oriented(sheet.standard, self.axis, lower)
         self.support = support_after(start, lower, self.axis.least)
         steepness = 1.0 if self.standard.proportional else self._steepness()
-        spreads = lines.spread[sheet.masses > 1e-7] * steepness
-        sharpness = spreads.max() / gap.spread
+        self.spreads = lines.spread[sheet.masses > 1e-7] * steepness
+        self.sharpness = self.spreads.max() / gap.spread
         # Solving for v is costly, and less smooth, unless hazards are proportional.
-        self.over_gaps = sharpness > (1.0 if self.standard.proportional else 6.0)
+        self.over_gaps = self.sharpness > (1.0 if self.standard.proportional else 6.0)
+
+    @cached_property
+    def grid(self) -> tuple[Array, Array]:
+        """The nodes, of the gap or else of v, and their weights."""
+        lines = self.sheet.lines
         if self.over_gaps:
-            self.gains, self.weights = gap.nodes(
-                lines.rule.step(min(gap.spread, spreads.min())), lines.rule.drop
-            )
-        else:
-            self.v, self.weights = lines.nodes(max(1, sharpness * (1 if self.standard.proportional else 1.3)))
-        self.size = len(sheet.slopes) * self.weights.shape[-1]
-        self.typical = self._typical()
+            return self.gap.nodes(lines.rule.step(min(self.gap.spread, self.spreads.min())), lines.rule.drop)
+        return lines.nodes(max(1, self.sharpness * (1 if self.standard.proportional else 1.3)))
+
+    @cached_property
+    def size(self) -> int:
+        """How many nodes one evaluation takes."""
+        return len(self.sheet.slopes) * self.grid[1].shape[-1]
 
     def crossing(self, t: Array) -> tuple[Life, Array]:
         """Split the density at each time over the nodes."""
@@ -117,9 +122,9 @@ class SheetLaw(Law):
         if upper is not None:
             waiting = upper != self.lower
             if self.over_gaps:
-                tails = by_side(waiting == (self.sign < 0), lines.above, lines.below, v) @ self.weights
+                tails = by_side(waiting == (self.sign < 0), lines.above, lines.below, v) @ self.grid[1]
             else:
-                tails = (by_side(waiting, self.gap.sf, self.gap.cdf, gained) * self.weights).sum(axis=2)
+                tails = (by_side(waiting, self.gap.sf, self.gap.cdf, gained) * self.grid[1]).sum(axis=2)
         tail, density = tails @ masses, densities @ masses
         if self.sheet.refine:
             if upper is None:
@@ -165,20 +170,21 @@ class SheetLaw(Law):
         t, slopes = t[:, None, None], self.sheet.slopes
         level = slopes * self.axis.forward(t)
         step = np.array(np.inf) if self.start is None else slopes * self.axis.distance(t, self.start)
-        v = self._solve(level, step) if self.over_gaps else self.v
+        v = self._solve(level, step) if self.over_gaps else self.grid[0]
         gained, log_hazard, growth = self.standard.gain(self.sign * (level + v), step)
         log_density = (
             self.sheet.lines.log_density(v) - np.log(growth) if self.over_gaps else self.gap.logpdf(gained)
         )
         shares = np.exp(log_density + log_hazard + (np.log(slopes) + self.axis.log_stretch(t)))
-        return v, gained, np.where(shares < np.inf, shares, 0) * self.weights
+        return v, gained, np.where(shares < np.inf, shares, 0) * self.grid[1]
 
     def _solve(self, level: Array, step: Array) -> Array:
         """Return the v at which the hazard gained equals each of the gap's nodes."""
+        gains = self.grid[0]
         if self.standard.proportional:
-            return np.log(self.gains) - (np.log(-np.expm1(-step)) + level)
+            return np.log(gains) - (np.log(-np.expm1(-step)) + level)
         if self.start is None:
-            return self.sign * self.standard.inverse(self.gains) - level
+            return self.sign * self.standard.inverse(gains) - level
         lines = self.sheet.lines
         width = (lines.high - lines.low) * 0.6  # past the line's ends, where its density is 0
         middle = z = self.sign * (level + (lines.low + lines.high) / 2)
@@ -186,7 +192,7 @@ class SheetLaw(Law):
             z = z + np.where(self.standard.gain(z, step)[0] < self.gap.mean, width, -width) / 2**halving
         for _ in range(5):
             gained, _, growth = self.standard.gain(z, step)
-            move = np.nan_to_num(np.log(self.gains / gained) * gained / np.maximum(growth, 1e-300))
+            move = np.nan_to_num(np.log(gains / gained) * gained / np.maximum(growth, 1e-300))
             z = np.clip(z + move, middle - width, middle + width)
         return self.sign * z - level
 
@@ -207,7 +213,9 @@ class SheetLaw(Law):
         )
         return float(np.nanmax(abs(after - np.where(spent > 0, before, 0)) / gained))
 
-    def _typical(self) -> tuple[float, float]:
+    @cached_property
+    def typical(self) -> tuple[float, float]:
+        """Rough 16% and 84% points."""
         sheet, line = self.sheet, self.sheet.masses.argmax()
         slope, spread = sheet.slopes[line], sheet.lines.spread[line]
         # Move v and the gap together, each by its share of one standard deviation.

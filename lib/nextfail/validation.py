@@ -13,7 +13,7 @@ def number(value: Any, name: str) -> float:
     """Return a finite number as a float."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, (int, float, Real)) or not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value!r}")
     return float(value)
 
@@ -50,6 +50,14 @@ def numbers(values: Any, name: str) -> Array:
         place = f" at position {np.isnan(array).argmax() + 1}" if array.ndim else ""
         raise ValueError(f"{name} have a missing value (NaN){place}: remove it, or fill it in")
     return array
+
+
+def probabilities(values: Any) -> Array:
+    """Return an array of numbers from 0 to 1."""
+    chances = numbers(values, "the probabilities")
+    if ((chances < 0) | (chances > 1)).any():
+        raise ValueError("a probability must be between 0 and 1: for 95% write 0.95")
+    return chances
 
 
 def times(values: Any, name: str = "the times") -> Array:

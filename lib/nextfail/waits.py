@@ -6,7 +6,7 @@ import numpy as np
 
 from .gaps import Gap
 from .lines import GammaLines, Lines, NumericLines, Rule
-from .numerics import Array
+from .numerics import Array, newton
 from .rates import Rate
 
 LogFactor = Callable[..., Array]  # of log θ and of one value from each column; concave in log θ
@@ -54,27 +54,19 @@ class Waits:
         """Return how far to go on both sides of each centre to leave out the probability `miss`."""
         typical = self.gap.mean * np.exp(-self._mixed(self.lines.centre))
         spread = np.hypot(self._mixed(self.lines.spread), self.gap.spread)
-        x = np.log(np.where(centres > 0, 2 * spread * typical, typical))
-        low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
-        for attempt in range(100):  # Newton's method on log(-log miss) against log width, in a bracket
+        tolerance = 1e-5 * np.minimum(spread + (centres > 0), 1)
+
+        def advise(x: Array, rows: Array) -> tuple[Array, Array, Array]:
+            """Follow log(-log miss) against the log width, which is nearly straight."""
             width = np.exp(x)
             tail, density = self._tail(centres + width, upper=True)
             if np.any(centres > width):
                 early, early_density = self._tail(np.maximum(centres - width, 0), upper=False)
                 tail, density = tail + early, density + np.where(centres > width, early_density, 0)
-            low, high = np.where(tail > miss, x, low), np.where(tail > miss, high, x)
             step = np.log(np.log(miss) / np.log(tail)) * -np.log(tail) * tail / (density * width)
-            reach = 2.0**attempt
-            sound = (x + step >= low) & (x + step <= high) & (abs(step) < reach)
-            halved = np.where(
-                high - low < np.inf, (low + high) / 2, np.where(tail > miss, x + reach, x - reach)
-            )
-            x = np.where(sound, x + step, halved)
-            if np.all(
-                sound & (abs(step) < 1e-5 * np.minimum(spread + (centres > 0), 1)) | (high - low < 1e-11)
-            ):
-                break
-        return np.exp(x)
+            return (tail > miss)[rows], step[rows], (abs(step) < tolerance)[rows]
+
+        return np.exp(newton(advise, np.log(np.where(centres > 0, 2 * spread * typical, typical)), reach=1))
 
     def _tail(self, waits: Array, upper: bool) -> tuple[Array, Array]:
         """Return one tail probability and one density for each law."""
