@@ -11,6 +11,7 @@ from nextfail_workbook.explorers.mixtures import EXPLORERS
 from nextfail_workbook.published import mixture_tables
 
 BEARINGS = nf.datasets.ball_bearings()
+ONE_TIME = [3.0]
 ROWS = mixture_tables()
 
 
@@ -48,12 +49,13 @@ def test_a_mixture_of_exponentials_never_wears_out():
 @pytest.mark.parametrize("name", EXPLORERS)
 @pytest.mark.parametrize(
     "data",
-    [BEARINGS, [3.0], nf.life_data([2, 5, 9], [4, 12, 12]), nf.records([1, 3, 2, 7, 9, 8, 12])],
+    [BEARINGS, ONE_TIME, nf.life_data([2, 5, 9], [4, 12, 12]), nf.records([1, 3, 2, 7, 9, 8, 12])],
     ids=["times", "one time", "withdrawals", "records"],
 )
 def test_each_takes_the_users_data(name, data):
     explorer = EXPLORERS[name](data)
-    assert re.search("only a guess|in units of", explorer.summary)
+    finished = name == "mixture_intervals" and data is ONE_TIME
+    assert re.search("no unit is still running" if finished else "only a guess|in units of", explorer.summary)
     assert "seed" not in explorer.controls or name == "mixture_schemes"
 
 

@@ -30,7 +30,7 @@ def mixture_populations(data: Data = None, unit: float | None = None) -> Explore
     ) -> SimpleNamespace:
         life = nf.Mixture(_component(family1, theta1, a1), _component(family2, theta2, a2), weight=p).given()
         ages = np.geomspace(1e-3, 20, 300)
-        end = ages[min(np.searchsorted(life.cdf(ages), 0.99), len(ages) - 1)]
+        end = ages[min(int(np.searchsorted(life.cdf(ages), 0.99)), len(ages) - 1)]
         return SimpleNamespace(life=life, end=end, seen=seen / experiment.unit)
 
     def summary(result: SimpleNamespace) -> str:
