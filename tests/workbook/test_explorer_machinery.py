@@ -161,6 +161,11 @@ def test_frames_are_the_live_explorer_on_a_grid(controls, limit):
     assert picture.getpixel((0, 0)) == (255, 255, 255)
 
 
+def test_a_short_slider_keeps_the_stop_after_its_start():
+    (control,) = toy([Slider("N", "next failures", 2, 2, 10)]).frames(5)["controls"]
+    assert control["stops"] == ["2", "3", "6", "8", "10"]
+
+
 def test_the_png_holds_the_pixels():
     picture = np.random.default_rng(0).integers(0, 256, (7, 11, 4), dtype=np.uint8)
     np.testing.assert_array_equal(pixels(canvas.encode_png(picture)), picture)

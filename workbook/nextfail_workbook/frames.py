@@ -15,7 +15,7 @@ from nextfail_workbook.lettering import Pixels
 VARIABLE = "NEXTFAIL_FRAMES"  # set to a number of frames, it makes every displayed explorer carry them
 MIME = "application/vnd.nextfail.frames+json"
 DPI = 110
-_MOST_CONTROLS, _MOST_STOPS = 3, 25
+_MOST_CONTROLS, _MOST_STOPS, _FEW = 3, 25, 10
 
 
 def render(
@@ -75,13 +75,20 @@ def _grid(controls: Sequence[Control], start: Values, limit: int) -> dict[str, l
 
 
 def _stops(control: Control, start: Values, count: int) -> list[Any]:
-    """Evenly spread stops, with the starting value in place of the nearest one."""
-    stops, value = control.stops(start, count), start[control.name]
-    if value not in stops:
-        place = getattr(getattr(control, "options", None), "index", float)
-        inner = stops[1:-1] or stops
-        stops.remove(min(inner, key=lambda stop: abs(place(stop) - place(value))))
-        stops = sorted([*stops, value], key=place)
+    """Evenly spread stops, with the starting value in place of the nearest one.
+
+    A control with few values also keeps the next one up, since one step matters there (N = 2 to 3).
+    """
+    stops, every = control.stops(start, count), control.stops(start, _FEW + 1)
+    kept = [start[control.name]]
+    if len(every) <= _FEW and count >= 4 and kept[0] in every:
+        kept = every[every.index(kept[0]) :][:2]
+    place = getattr(getattr(control, "options", None), "index", float)
+    for value in kept:
+        if value not in stops:
+            spare = [stop for stop in stops[1:-1] if stop not in kept] or stops
+            stops.remove(min(spare, key=lambda stop: abs(place(stop) - place(value))))
+            stops = sorted([*stops, value], key=place)
     return stops
 
 
