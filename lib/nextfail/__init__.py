@@ -1,19 +1,19 @@
 """Predict the next failures of a life test: scheme, sample, fit, posterior, predictive, interval."""
 
-from . import datasets
-from .components import Component
-from .coverage import simulate_coverage
-from .divergence import kl_risk, pair_kl_risk
-from .extraction import records
-from .families import LocationScale, Lognormal, Normal, Weibull
-from .ladder import AccuracyWarning
-from .losses import Loss
-from .mixtures import Mixture
-from .priors import GammaPrior, PriorMixture
-from .rate_models import Exponential, Gamma, GeneralizedExponential
-from .samples import Sample, censored, life_data
-from .schemes import GeneralizedOrderStatistics, OrderStatistics, Records
-from .shifted import ShiftedExponential
+from nextfail import datasets
+from nextfail.assessment.coverage import simulate_coverage
+from nextfail.assessment.divergence import kl_risk, pair_kl_risk
+from nextfail.extraction import records
+from nextfail.losses import Loss
+from nextfail.mixtures.components import Component
+from nextfail.mixtures.ladder import AccuracyWarning
+from nextfail.mixtures.model import Mixture
+from nextfail.models.location_scale import LocationScale, Lognormal, Normal, Weibull
+from nextfail.models.rate import Exponential, Gamma, GeneralizedExponential
+from nextfail.priors import GammaPrior, PriorMixture
+from nextfail.samples import Sample, censored, life_data
+from nextfail.schemes import GeneralizedOrderStatistics, OrderStatistics, Records
+from nextfail.shifted.model import ShiftedExponential
 
 __all__ = [
     "AccuracyWarning",

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .numerics import Array, quiet
-from .predictive import Interval
-from .schemes import Scheme
-from .validation import numbers, probabilities, probability_level
+from nextfail.numerics.tools import Array, quiet
+from nextfail.predictive import Interval
+from nextfail.schemes import Scheme
+from nextfail.validation import numbers, probabilities, probability_level
 
 _WINDOW = 14  # standard deviations; nodes farther from a count add 0 or their whole weight
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .numerics import Array
+from nextfail.numerics.tools import Array
 
 
 def repairable_items() -> Array:

@@ -5,9 +5,9 @@ import heapq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .samples import Sample
-from .schemes import Records
-from .validation import times
+from nextfail.samples import Sample
+from nextfail.schemes import Records
+from nextfail.validation import times
 
 
 def records(series: ArrayLike, k: int = 1, lower: bool = False) -> Sample:

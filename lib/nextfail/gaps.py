@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from .numerics import Array, span
+from nextfail.numerics.tools import Array, span
 
 
 @dataclass(frozen=True)

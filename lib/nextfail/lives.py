@@ -1,16 +1,17 @@
 """A lifetime law with known parameters, and the likelihood of samples under it."""
 
+import copy
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .gaps import failed_share
-from .numerics import Array, Seed, mirror, quiet
-from .samples import Sample
-from .schemes import Scheme, as_scheme
-from .validation import numbers, whole
+from nextfail.gaps import failed_share
+from nextfail.numerics.tools import Array, Seed, mirror, newton, quiet
+from nextfail.samples import Sample
+from nextfail.schemes import Scheme, as_scheme
+from nextfail.validation import numbers, whole
 
 
 class Life:
@@ -30,12 +31,25 @@ class Life:
         return mirrored_hazards(*self._hazards(t)) if lower else self._hazards(t)
 
     def _time_at(self, hazard: Array, lower: bool) -> Array:
-        """Invert the cumulative hazard of `_along`, by bisection in log time."""
-        centre, step = np.zeros(np.shape(hazard)), 350.0
-        for _ in range(60):
-            early = (self._along(np.exp(centre), lower)[0] < hazard) != lower
-            centre, step = centre + np.where(early, step, -step), step / 2
-        return np.exp(centre)
+        """Invert the cumulative hazard of `_along`, in the logarithms of both."""
+
+        def advise(logs: Array, rows: Array) -> tuple[Array, Array, Array]:
+            x = logs.reshape(np.shape(hazard))
+            reached, log_hazard = self._along(np.exp(x), lower)
+            step = np.ravel(np.log(hazard / reached) * reached * np.exp(-log_hazard - x))[rows]
+            return np.ravel((reached < hazard) != lower)[rows], -step if lower else step, abs(step) < 1e-7
+
+        return np.exp(newton(advise, np.zeros(np.size(hazard)), reach=3)).reshape(np.shape(hazard))
+
+    def _at_nodes(self, kept: Array, shape: tuple[int, ...]) -> "Life":
+        """Return a copy with only the kept columns of the parameters, which are arrays by time and node."""
+        chosen = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, Life):
+                setattr(chosen, name, value._at_nodes(kept, shape))
+            elif isinstance(value, np.ndarray) and value.ndim:
+                setattr(chosen, name, np.take_along_axis(np.broadcast_to(value, shape), kept, axis=1))
+        return chosen
 
     @quiet
     def cumulative_hazard(self, t: ArrayLike) -> Array:

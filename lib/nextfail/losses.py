@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .validation import positive
+from nextfail.validation import positive
 
 
 @dataclass(frozen=True)

@@ -6,26 +6,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .counts import Count, count_scale
-from .gaps import Gap
-from .laws import Law, NodeLaw
-from .lives import Life
-from .medians import MidpointLaw
-from .numerics import Array, quiet
-from .predictive import Predictive
-from .samples import Sample
-from .schemes import Scheme, as_scheme
-from .validation import number, whole
+from nextfail.counts import Count, count_scale
+from nextfail.gaps import Gap
+from nextfail.laws.law import Law
+from nextfail.laws.medians import MidpointLaw
+from nextfail.lives import Life
+from nextfail.numerics.tools import Array, quiet
+from nextfail.predictive import Predictive
+from nextfail.samples import Sample
+from nextfail.schemes import Scheme, as_scheme
+from nextfail.validation import number, whole
 
 if TYPE_CHECKING:
-    from .checks import Check
+    from nextfail.assessment.checks import Check
 
 
 class Posterior:
     """A model fitted to data. A model's `fit` returns one.
 
-    A subclass supplies `estimate` and `_nodes`. It overrides `_law` and `_resolved` to answer for a
-    future that is sharper than its nodes, and `_costed` if the model has a scale.
+    A subclass supplies `estimate`, `_law` and `_resolved`, and `_costed` if the model has a scale.
     """
 
     _log_time = False  # whether `_law` describes the logarithm of the time
@@ -121,7 +120,7 @@ class Posterior:
 
     def check(self, level: float = 0.95) -> "Check":
         """Check the model against the first sample: a probability plot and a goodness-of-fit test."""
-        from .checks import check
+        from nextfail.assessment.checks import check
 
         return check(self, level)
 
@@ -130,13 +129,9 @@ class Posterior:
         more = f" and {earlier} earlier sample{'s' * (earlier > 1)}" if earlier else ""
         return f"Posterior({self.model!r} given {self.sample!r}{more})"
 
-    def _nodes(self) -> tuple[Life, Array]:
-        """Return a life with flat arrays of parameters, and their posterior weights, which sum to 1."""
-        raise NotImplementedError
-
     def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
         """Return the law of the time that lies one gap after `start`, which is None in a new sample."""
-        return NodeLaw(*self._nodes(), self.estimate(), gap, start, lower)
+        raise NotImplementedError
 
     def _midpoint(self, first: Law, second: Law, gap: Gap, lower: bool) -> Law:
         """Return the law of the midpoint of two neighbouring ranks of a new sample."""
@@ -146,8 +141,7 @@ class Posterior:
         self, value: Callable[[Life], Array], scale: Callable[[Array], Array]
     ) -> tuple[Array, Array]:
         """Return weighted values of a function of the parameters, less than 1 apart on the given scale."""
-        life, weights = self._nodes()
-        return np.broadcast_to(value(life), weights.shape), weights
+        raise NotImplementedError
 
     def _costed(self) -> tuple["Posterior", float]:
         """Return this posterior reweighted by 1/σ, and E[1/σ]."""

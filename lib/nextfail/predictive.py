@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .areas import TailAreas
-from .highest_density import hpd, shortest
-from .laws import Law
-from .losses import Loss, Optimum
-from .numerics import Array, Seed, quiet
-from .validation import numbers, probabilities, probability_level
+from nextfail.laws.areas import TailAreas
+from nextfail.laws.highest_density import hpd, shortest
+from nextfail.laws.law import Law
+from nextfail.losses import Loss, Optimum
+from nextfail.numerics.tools import Array, Seed, quiet
+from nextfail.validation import numbers, probabilities, probability_level
 
 
 class Interval(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .validation import number, positive
+from nextfail.validation import number, positive
 
 
 @dataclass(frozen=True)

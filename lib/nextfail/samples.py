@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import validation
-from .numerics import Array
-from .schemes import OrderStatistics, Records, Scheme
+from nextfail import validation
+from nextfail.numerics.tools import Array
+from nextfail.schemes import OrderStatistics, Records, Scheme
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .gaps import Gap
-from .validation import number, positive, whole
+from nextfail.gaps import Gap
+from nextfail.validation import number, positive, whole
 
 
 class Scheme:

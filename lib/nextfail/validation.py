@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .numerics import Array
+from nextfail.numerics.tools import Array
 
 
 def number(value: Any, name: str) -> float:

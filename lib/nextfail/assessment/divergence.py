@@ -1,0 +1,143 @@
+"""Kullback-Leibler risk: how far a predictive density is from the true one, on average over tests."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from nextfail.gaps import Gap
+from nextfail.joint.waits import log_average, log_wait_density
+from nextfail.models.theta import Rate
+from nextfail.numerics.lines import FINE, GammaLines
+from nextfail.numerics.tools import Array, condense, quiet
+from nextfail.priors import JEFFREYS, GammaPrior
+from nextfail.schemes import OrderStatistics
+from nextfail.validation import numbers, whole
+
+
+@quiet
+def kl_risk(
+    m: int, N: int, plug_in: bool = False, *, prior: GammaPrior = JEFFREYS, theta: ArrayLike = 1
+) -> Any:
+    """Return the Kullback-Leibler risk for the next N failures of an exponential test, in nats.
+
+    Parameters
+    ----------
+    m, N : int
+        How many failures are seen, and how many predicted. The number of units does not matter.
+    plug_in : bool
+        Whether to take the estimate (m + α)/(x + β) for the true θ. Under 1/θ that is m/x.
+    prior : GammaPrior
+        By default 1/θ, under which the risk is the same for every θ.
+    theta : array_like
+        The true rates at which to find the risk.
+    """
+    m, N = _failures(m), whole(N, "N, the number of failures to predict,")
+
+    def risk(credit: float) -> float:
+        if plug_in:
+            log_ratio, weights = _log_ratios(m, prior.alpha, credit)
+            return N * float(weights @ (np.expm1(-log_ratio) + log_ratio))
+        # The true density over the predictive one is the posterior at the true θ after, over before.
+        return _mean_log_posterior(m + N, prior.alpha, credit) - _mean_log_posterior(m, prior.alpha, credit)
+
+    return _over_rates(risk, m, plug_in, prior, theta)
+
+
+@quiet
+def pair_kl_risk(
+    n: int,
+    m: int,
+    r: int,
+    s: int,
+    plug_in: bool = False,
+    *,
+    prior: GammaPrior = JEFFREYS,
+    theta: ArrayLike = 1,
+) -> Any:
+    """Return the Kullback-Leibler risk for the ranks r < s among n. The rest is as in `kl_risk`."""
+    scheme, m, r, s = OrderStatistics(n), _failures(m), whole(r, "the rank r"), whole(s, "the rank s")
+    if not m < r < s <= n:
+        raise ValueError(f"the ranks must have m < r < s ≤ n, but are m = {m}, r = {r}, s = {s} and n = {n}")
+    gaps = scheme.gap(m, r), scheme.gap(r, s)
+
+    def risk(credit: float) -> float:
+        log_ratio, weights = _log_ratios(m, prior.alpha, credit)
+        if plug_in:
+            return sum(float(weights @ _gap_divergence(gap, -log_ratio)) for gap in gaps)
+        return _bayes_pair_risk(gaps, m + prior.alpha, log_ratio, weights)
+
+    return _over_rates(risk, m, plug_in, prior, theta)
+
+
+def _failures(m: int) -> int:
+    return whole(m, "m, the number of failures seen,")
+
+
+def _over_rates(
+    risk: Callable[[float], float], m: int, plug_in: bool, prior: GammaPrior, theta: ArrayLike
+) -> Any:
+    """Evaluate a risk, which depends on θ only through the prior's time on test in mean lives, βθ."""
+    if not isinstance(prior, GammaPrior):
+        raise ValueError(f"the risk needs one Gamma prior, not {prior!r}: pass GammaPrior(alpha, beta)")
+    rates = numbers(theta, "the rates")
+    if not np.all((rates > 0) & (rates < np.inf)):
+        raise ValueError("theta is a failure rate: it must be positive and finite")
+    credits, places = np.unique(prior.beta * rates, return_inverse=True)
+    risks = np.array([math.inf if plug_in and m == 1 and not credit else risk(credit) for credit in credits])
+    return risks[places].reshape(rates.shape) if rates.ndim else risks.item()
+
+
+def _log_ratios(m: int, alpha: float, credit: float) -> tuple[Array, Array]:
+    """Return weighted values, over repeated tests, of the log of the true θ over its posterior mean."""
+    reach = math.sqrt(100 / m)
+    x = np.arange(-reach - 100 / m, math.log1p(reach + 50 / m), min(0.4 / math.sqrt(m), 0.2))  # log(θ X / m)
+    weights = np.exp(m * (x - np.expm1(x)))
+    near_one = np.log1p((m * np.expm1(x) + credit - alpha) / (m + alpha))
+    log_ratio = np.where(near_one > -0.5, near_one, np.log((m * np.exp(x) + credit) / (m + alpha)))
+    return log_ratio, weights / weights.sum()
+
+
+def _mean_log_posterior(m: int, alpha: float, credit: float) -> float:
+    """Return the mean over tests of the log posterior density of log θ at the true θ."""
+    a, (log_ratio, weights) = m + alpha, _log_ratios(m, alpha, credit)
+    if a < 100:
+        peak = a * (math.log(a) - 1) - special.gammaln(a)
+    else:  # Stirling's series, without the cancellation
+        peak = math.log(a / (2 * math.pi)) / 2 - 1 / (12 * a) + 1 / (360 * a**3) - 1 / (1260 * a**5)
+    return float(peak + a * weights @ (log_ratio - np.expm1(log_ratio)))
+
+
+def _gap_divergence(gap: Gap, log_rates: Array) -> Array:
+    """Return the divergence from a gap's law at θ = 1 to its law at each rate."""
+    gains, weights = gap.nodes(FINE.step(gap.spread))
+    return (gap.logpdf(gains) - log_wait_density(gap, log_rates[:, None], gains)) @ weights
+
+
+def _bayes_pair_risk(gaps: tuple[Gap, Gap], a: float, log_ratio: Array, weights: Array) -> float:
+    """Average the log ratio of the true and predictive densities over Gauss rules in all three variables."""
+    rules = [(log_ratio, weights)]
+    for gap in gaps:
+        gains, shares = gap.nodes(FINE.step(gap.spread))
+        rules.append((np.log(gains), shares))
+    points, masses = zip(*(_gauss_rule(*rule) for rule in rules), strict=True)
+    shift, first, second = (each.ravel() for each in np.meshgrid(*points, indexing="ij"))
+    mass = np.einsum("i,j,k->ijk", *masses).ravel()
+
+    def log_factor(v: Array, shift: Array, *gains: Array) -> Any:
+        return sum(
+            log_wait_density(gap, v - shift, g) - gap.logpdf(g) for gap, g in zip(gaps, gains, strict=True)
+        )
+
+    unit_mean = Rate(GammaLines(np.full((1, 1), a), np.log([[a]]), np.zeros((1, 1)), FINE))
+    used = mass > 1e-13
+    logs = log_average(unit_mean, log_factor, shift[used], np.exp(first[used]), np.exp(second[used]))
+    scale = log_average(unit_mean, lambda v, zero: zero, np.zeros(1)).item()  # the rounding of log Γ(a)
+    return float(mass[used] @ (scale - logs))
+
+
+def _gauss_rule(points: Array, weights: Array) -> tuple[Array, Array]:
+    return condense(points[weights > 1e-14], weights[weights > 1e-14], bins=1, order=20)

@@ -1,0 +1,1 @@
+"""Several failures of an exponential test at once, and their regions."""

@@ -1,0 +1,1 @@
+"""The law of one future time as the numerical code sees it, behind a `Predictive`."""

@@ -1,0 +1,1 @@
+"""Two-component mixtures, with a prior on up to five parameters."""

@@ -1,0 +1,1 @@
+"""The families with one rate, and the location-scale families."""

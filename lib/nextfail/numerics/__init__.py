@@ -1,0 +1,1 @@
+"""Quadrature and root finding that know nothing of lives."""

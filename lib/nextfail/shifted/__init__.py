@@ -1,0 +1,1 @@
+"""The shifted exponential, whose threshold needs a quadrature of its own."""
