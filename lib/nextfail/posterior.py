@@ -118,6 +118,14 @@ class Posterior:
 
         return Count(*self._resolved(hazard, lambda gain: count_scale(gain, scheme, seen)), scheme, seen)
 
+    def predict_next(self, N: int) -> Any:
+        """Predict the next N failures jointly. Only exponential lives have this."""
+        raise ValueError(self._no_joint_law())
+
+    def predict_pair(self, r: int, s: int) -> Any:
+        """Predict the failures of ranks r < s jointly. Only exponential lives have this."""
+        raise ValueError(self._no_joint_law())
+
     def check(self, level: float = 0.95) -> "Check":
         """Check the model against the first sample: a probability plot and a goodness-of-fit test."""
         from nextfail.assessment.checks import check
@@ -180,6 +188,12 @@ class Posterior:
         if after is not None and not independent:
             raise ValueError("after= needs order statistics or Records: for this scheme count from its start")
         return [start, opening, by]
+
+    def _no_joint_law(self) -> str:
+        name = type(self.model).__name__
+        return (
+            f"joint prediction needs Exponential lives, not {name}: ask for one rank at a time, with predict"
+        )
 
     def _progress(self) -> str:
         total = "" if math.isinf(self.sample.n) else f" of {self.sample.scheme.n}"

@@ -34,6 +34,8 @@ POSTERIOR = nf.Exponential().fit(TEST)
         (lambda: nf.Exponential().fit(nf.censored([0, 0], 5)), "no time on test"),
         (lambda: nf.Exponential().fit(nf.censored([], 5, until=3)), "no failure yet"),
         (lambda: POSTERIOR.predict(12), r"already failed \(20 of 30 seen\): ask for 21 to 30, or pass new="),
+        (lambda: nf.Weibull().fit(TEST).predict_next(2), "needs Exponential lives"),
+        (lambda: nf.Normal().fit(TEST).predict_pair(21, 22), "needs Exponential lives"),
         (lambda: POSTERIOR.predict(31), "past the last rank"),
         (lambda: POSTERIOR.predict(4, new=3), "ask for 1 to 3"),
         (lambda: POSTERIOR.predict(0, new=3), "1 or more"),
