@@ -1,6 +1,7 @@
 """Text files: each is read as its author meant, or refused with the cause."""
 
 import io
+import tracemalloc
 from collections import Counter
 
 import pytest
@@ -74,6 +75,14 @@ SAME = {
     "censored": coded("censored", 0, 1),
     "censored, F for false": coded("isCensored", "F", "T"),
     "legend in the header": coded("status (0=failed)", 0, 1),
+    "lifelines": coded("E", 1, 0).replace("time", "T"),
+    "reliability": "failures,number of failures,right censored,number of right censored\n"
+    "12.5,1,40,1\n1300.25,1,2000,1\n,,2000,1\n",
+    "a data frame as R prints it": "  time status\n1 12.5 1\n2 40 0\n3 1300.25 1\n4 2000 0\n5 2000 0\n",
+    "a vector as R prints it": "[1]   12.5   40+ 1300.25\n[4] 2000+ 2000+\n",
+    "a pandas series": ",x\n0,12.5\n1,40+\n2,1300.25\n3,2000+\n4,2000+\n",
+    "calendar years": "year,hours\n2019,12.5\n2019,40+\n2020,1300.25\n2021,2000+\n2021,2000+\n",
+    "footnotes": CLEAN + "\nSource: rig 2\n* Stopped on 3 May\n",
     "legend above": "status: 1 = censored, 2 = dead\n" + coded("status", 2, 1),
 }
 
@@ -89,6 +98,7 @@ def test_encodings_and_line_ends(encoding, line_end):
     assert units(SAME["spreadsheet in French"].replace("\n", line_end).encode(encoding)) == MEANT
 
 
+TALLY = {"count": "failed", "state": "none", "units": 4}
 # The text, what the question must name, the answer to it, and the units then read.
 QUESTIONS = [
     (coded("censor", 1, 0), "--failed", {"failed": 1}, MEANT),
@@ -104,6 +114,9 @@ QUESTIONS = [
     ("time,note\n5,\n8,still running\n", "--state", {"state": "note", "failed": ""}, ([5], [8])),
     ("time,status\n5,A\n6,B\n8,Z\n", "--failed", {"failed": "A,B"}, ([5, 6], [8])),
     ("hours,cycles\n5,50\n8,80\n", "--time", {"time": "cycles"}, ([50, 80], [])),
+    ("age,survival\n55,5\n61,8\n", "--time", {"time": "survival"}, ([5, 8], [])),
+    ("time,failed,surviving\n5,1,3\n8,2,1\n", "--state none --units", TALLY, ([5, 8, 8], [8])),
+    ("time,at risk,number failed\n5,4,1\n8,3,2\n", "--units", {"units": 4}, ([5, 8, 8], [8])),
     ("a,b\n5,50\n8,80\n", "--time", {"time": "b"}, ([50, 80], [])),
     ("time,time\n5,50\n8,80\n", "--time", {"time": 2}, ([50, 80], [])),
     ("time,frequency\n5,50\n8,50\n", "--count none", {"count": "none"}, ([5, 8], [])),
@@ -156,6 +169,11 @@ def test_a_doubt_is_a_question_that_its_option_settles(text, option, answer, mea
         ("time,state\n5,F\n8,I\n", "line 3.*interval-censored"),
         ("left,right\n5,5\n8,12\n", "line 3.*interval-censored"),
         ("Last Inspected,State,State End Time\n0,F,24\n24,F,48\n", "line 2.*interval-censored"),
+        ("time,time2,event\n6,6,1\n5,10,3\n", "line 3.*interval-censored"),
+        ("Start,End\n*,10\n10,20\n", "line 2.*interval-censored"),
+        ("10-20\n20-30\n", "line 1.*interval-censored"),
+        ("unit,time\na,5\nb,8\n,13\n", "line 4.*total"),
+        ("failures,n failed,suspensions,n suspended\n5,1,9,1\n8,1,,4\n", "line 3.*no time"),
         ("time,state\n", "no data"),
         ("", "no data"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "xls"),
@@ -174,7 +192,7 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(text, cause):
         ("time,count\n5,1e999\n", {}),
         ("time,count\n5,6000000\n8,6000000\n", {}),
         ("5, 8", {"units": 10**12}),
-        ("5\n" * 1_001_000, {}),
+        ("time\n" + "5\n" * 1_000_001, {}),
         ("5," * 2_100_000, {}),
         (b" " * 50_000_001, {}),
     ],
@@ -208,6 +226,23 @@ def test_units_missing_from_the_file_are_still_running():
 def test_a_test_with_no_failure_can_be_read():
     failures, suspensions = units("time,state,count\n700,S,9\n")
     assert (failures, Counter(suspensions)) == ([], {700: 9})
+
+
+@pytest.mark.parametrize("flag", [-1, 2])
+def test_surpyval_flags_for_left_and_interval_censoring_are_no_suspensions(flag):
+    with pytest.raises(ValueError, match=r"line 3.*left-censored"):
+        units(f"x,c\n5,0\n8,{flag}\n9,1\n", time="x", state="c", failed=0)
+
+
+def test_a_small_file_takes_little_memory(tmp_path):
+    path = tmp_path / "small.csv"
+    path.write_text(CLEAN)
+    units(path)
+    tracemalloc.start()
+    units(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10**6
 
 
 def test_paths_open_files_and_other_scripts(tmp_path):

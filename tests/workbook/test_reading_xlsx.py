@@ -68,6 +68,7 @@ def test_two_sheets_of_numbers_are_a_question(capsys):
         (datetime.datetime(2024, 5, 3), "date"),
         (datetime.timedelta(hours=30), "clock"),
         ("=A2*2", "never computed"),
+        ('=IF(A2>1,A2,"")', "never computed"),
         ("#N/A", "not a number"),
         (True, "not a number"),
     ],
@@ -75,6 +76,25 @@ def test_two_sheets_of_numbers_are_a_question(capsys):
 def test_a_cell_that_is_no_time_is_named_by_its_row(cell, cause):
     with pytest.raises(ValueError, match=f"line 4.*{cause}"):
         read(workbook(data=[["time"], [5], [], [cell], [8]]))
+
+
+def test_a_formula_stored_as_zero_is_not_a_time_but_one_that_gave_nothing_is_empty():
+    data = workbook(data=[["time"], [5], [7], [8]])
+    with pytest.raises(ValueError, match=r"line 3.*never computed"):
+        read(edited(data, rb"<v>7</v>", b"<f>A2+2</f><v>0</v>"))
+    blank = edited(data, rb't="n"><v>7</v>', b't="str"><f>IF(A2,"",1)</f><v></v>')
+    assert list(read(blank).values) == [5, 8]
+
+
+def test_what_the_sheet_shows_may_differ_from_its_cells(capsys):
+    data = workbook(data=ROWS)
+    assert read(edited(data, rb'<row r="3"', b'<row r="3" hidden="1"')).n == 3
+    assert "hidden or filtered rows" in capsys.readouterr().out
+    book, file = openpyxl.load_workbook(io.BytesIO(data)), io.BytesIO()
+    book["data"]["A3"].number_format = '0"+"'
+    book.save(file)
+    with pytest.raises(ValueError, match="number format"):
+        read(file.getvalue())
 
 
 def test_a_damaged_workbook_is_refused():

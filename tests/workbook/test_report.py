@@ -66,6 +66,22 @@ def test_a_family_that_cannot_be_fitted_says_why_and_the_others_answer():
     assert re.search(r"<th>Normal</th>\s*<td>[\d.]+ to [\d.]+</td>", page)
 
 
+def test_another_family_stands_in_for_a_chosen_one_that_cannot_be_fitted(capsys):
+    page = report("0, 14, 37, 90, 90+", "--model weibull")
+    for text in (page, " ".join(capsys.readouterr().out.split())):
+        assert re.search(
+            "The Weibull model cannot be fitted: a time is zero.*The exponential stands in", text
+        )
+    assert "If lives are exponential" in page and "nf.Exponential()" in page
+
+
+@pytest.mark.parametrize("options", ["--model weibull --rank 99", "--prior -1 1", "--costs 0 1 1"])
+def test_no_family_stands_in_for_a_bad_question(options):
+    Path("data.csv").write_text(DATA)
+    assert main(["report", "data.csv", *options.split()]) == 1
+    assert not Path("report.html").exists()
+
+
 def test_names_stay_text():
     page = report("time $x^$ <script>,{{7*7}} <b>\n5,a\n8+,b\n", name="$a_$ & {{8*8}}.csv")
     assert "<script" not in page and "<b>" not in page

@@ -122,14 +122,15 @@ def _predict(args: argparse.Namespace) -> int:
 
 
 def _report(args: argparse.Namespace) -> int:
-    from .answering import Answer, Question
+    from .answering import Question
     from .answering.output import answer_text, reading_text
     from .report import check_target, save
+    from .report.page import first_answer
 
     check_target(args.output, source=args.file)
     question, reading = _options(Question, args), _read(args)
     print(reading_text(reading), end="\n\n", flush=True)
-    answer = Answer(reading.sample, question)
+    answer = first_answer(reading.sample, question)
     save(reading, answer, args.output)
     print(f"{answer_text(answer)}\n\nWrote {args.output}")
     return 0

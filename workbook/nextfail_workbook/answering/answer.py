@@ -31,10 +31,11 @@ class Answer:
     """The answer to a question about a sample. A question without one raises ValueError.
 
     By default it is for the next and the last failure, or for one new unit when nothing is running.
+    `substitution` says why the model is not the one that the user chose, if it is not.
     """
 
-    def __init__(self, sample: nf.Sample, question: Question) -> None:
-        self.sample, self.question = sample, question
+    def __init__(self, sample: nf.Sample, question: Question, substitution: str = "") -> None:
+        self.sample, self.question, self.substitution = sample, question, substitution
         self.new = question.new or (None if sample.running or question.rank else 1)
         self.ranks_to_come = range(1, self.new + 1) if self.new else range(sample.m + 1, sample.scheme.n + 1)
         ranks = sorted(set(question.rank or (self.ranks_to_come[0], self.ranks_to_come[-1])))

@@ -23,6 +23,8 @@ def answer_text(answer: Answer) -> str:
     check = f"{'Warning' if answer.check.passed is False else 'Check'}: {answer.check.verdict}"
     remarks = [answer.count_sentence, check, *(f"Note: {warning}" for warning in answer.warnings)]
     wrapped = [textwrap.fill(remark, 100, subsequent_indent="  ") for remark in remarks if remark]
+    if answer.substitution:
+        table[:0] = [textwrap.fill(f"Warning: {answer.substitution}", 100, subsequent_indent="  "), ""]
     return "\n".join([*table, "", *wrapped])
 
 

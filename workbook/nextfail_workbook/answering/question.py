@@ -1,7 +1,7 @@
 """What a user asks of a sample."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import nextfail as nf
@@ -58,6 +58,10 @@ class Question:
     def is_informed(self) -> bool:
         """Whether the prior is the user's own."""
         return self.prior is not None and any(self.prior)
+
+    def for_model(self, model: str) -> "Question":
+        """The same question to another family, without this one's prior or known parameter."""
+        return replace(self, model=model, prior=None, shape=None, rate=None)
 
     def build_model(self) -> Any:
         known = {"prior": self.prior and nf.GammaPrior(*self.prior), "shape": self.shape, "rate": self.rate}

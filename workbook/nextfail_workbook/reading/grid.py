@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 200_000_000
-MAX_ROWS = 1_000_000
+MAX_ROWS = 1_000_000  # below the first
 MAX_CELLS = 20_000_000
 MAX_COLUMNS = 1_000
 MAX_UNITS = 10_000_000
-# Titles and the header come on top of MAX_ROWS, and must lie within this many rows.
+# Titles and the header must lie within this many rows.
 HEAD_ROWS = 200
 
 # A float is a spreadsheet's own number: it has no decimal mark to be guessed.

@@ -1,5 +1,6 @@
 """Which columns hold the times, the states and the counts. In doubt, ask."""
 
+import re
 from dataclasses import dataclass
 
 from .grid import Options, listed, quoted, text_of
@@ -19,6 +20,7 @@ from .vocabulary import (
     UPPER,
     WEAK_COUNT,
     WEAK_STATE,
+    WEAK_TIME,
     YES,
     code,
 )
@@ -46,8 +48,8 @@ def find_parts(table: Table, options: Options) -> list[Part]:
     free = [column for column in table.columns if column not in named]
     upper = None
     if time is None:
-        if not named and (pair := _pair(free)) and not _has_others(free, pair):
-            return [Part(pair[0], failed=True), Part(pair[1], failed=False)]
+        if not named and (parts := _side_by_side(free)):
+            return parts
         time, upper = _bounds(free) or (_time(free, table), None)
         free = [column for column in free if column not in (time, upper)]
     _check_one_unit(free)
@@ -97,6 +99,16 @@ def _pair(columns: list[Column]) -> tuple[Column, Column] | None:
     return (failures[0], suspensions[0]) if len(failures) == len(suspensions) == 1 else None
 
 
+def _side_by_side(columns: list[Column]) -> list[Part]:
+    """Failure times beside suspension times, each perhaps with its own counts."""
+    counts = _pair([c for c in columns if c.role == "count"]) or (None, None)
+    rest = [c for c in columns if c not in counts]
+    times = _pair(rest)
+    if not times or _has_others(rest, times):
+        return []
+    return [Part(times[0], count=counts[0], failed=True), Part(times[1], count=counts[1], failed=False)]
+
+
 def _has_others(columns: list[Column], pair: tuple[Column, Column]) -> bool:
     """Whether some other column, or codes in the pair itself, call for another reading."""
     rest = [column for column in columns if column not in pair]
@@ -108,6 +120,9 @@ def _has_others(columns: list[Column], pair: tuple[Column, Column]) -> bool:
 def _bounds(columns: list[Column]) -> tuple[Column, Column] | None:
     """The two ends of an interval, as in 'left, right' or 'last inspected, time'."""
     usable = [c for c in columns if c.role in ("time", "") and c.is_numeric]
+    by_name = {c.name: c for c in usable}
+    if {"time", "time2"} <= by_name.keys():  # as R's Surv calls them
+        return by_name["time"], by_name["time2"]
     lower = [c for c in usable if c.words & LOWER and not c.words & {"since", "failure"}]
     rest = [c for c in usable if c not in lower]
     upper = [c for c in rest if c.words & UPPER] or [c for c in rest if c.role == "time"]
@@ -117,9 +132,12 @@ def _bounds(columns: list[Column]) -> tuple[Column, Column] | None:
 
 
 def _time(columns: list[Column], table: Table) -> Column:
-    named = [c for c in columns if c.role == "time"]
-    numeric = [c for c in columns if c.is_numeric]
+    headerless = not any(column.name for column in table.columns)
+    named = [c for c in columns if c.role == "time" and not _is_calendar(c)]
+    numeric = [c for c in columns if c.is_numeric and (c.name or headerless or not _is_numbering(c))]
     candidates = [c for c in named if c.is_numeric] or named
+    if candidates and all(c.words <= WEAK_TIME or c.words & {"start", "entry"} for c in candidates):
+        candidates += [c for c in numeric if c.role == "" and not c.codes <= {*"012"}]
     if not candidates and len(table.columns) == 1:
         candidates = [c for c in columns if c.role in ("", "state")]
     if not candidates and len(numeric) == 1:
@@ -128,12 +146,18 @@ def _time(columns: list[Column], table: Table) -> Column:
         return candidates[0]
     if not numeric and not candidates:
         line, cells = table.rows[0]
-        raise ValueError(f"no column holds times: line {line} begins with {quoted(cells[0] or cells[-1])}")
-    headerless = not any(column.name for column in table.columns)
+        raise ValueError(
+            f"no column holds times: line {line} begins with {quoted(cells[0] or cells[-1])}. "
+            "Give each unit's age as a plain number, not as dates or an interval"
+        )
     raise ValueError(
         f"which column holds the times? Pass --time with one of {_choices(candidates or numeric)}"
         + ", and --state or --count for the others; or --time all if every number is a time" * headerless
     )
+
+
+def _is_calendar(column: Column) -> bool:
+    return "year" in column.words and all(re.fullmatch(r"(19|20)\d\d", year) for year in column.codes)
 
 
 def _is_numbering(column: Column) -> bool:

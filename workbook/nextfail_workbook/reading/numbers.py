@@ -9,7 +9,6 @@ from .vocabulary import TIME_UNITS
 
 _PLAIN_FORMS = {0xFF01 + i: 0x21 + i for i in range(94)} | str.maketrans("\xa0\u202f\u2009’−", "   '-")
 _PLAIN = re.compile(r"[0-9]{1,30}(\.[0-9]{1,29})?")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _NUMBER = re.compile(
     r"(?P<above>>=? ?|≥ ?)?(?P<sign>[-+]?)(?P<digits>[.,]?[0-9]+(?:[.,' ][0-9]+)*\.?)"
     r"(?P<power>[eE][-+]?[0-9]+)? ?(?P<plus>\+?) ?(?P<unit>[A-Za-z]*)(?P<late_plus>\+?)"
@@ -46,8 +45,6 @@ class Written(NamedTuple):
 
 
 def written(cell: str) -> Written | None:
-    if _PLAIN.fullmatch(cell):  # nearly every cell of a large file
-        return Written("", cell, "", False, "", "." if "." in cell and not _GROUPED.fullmatch(cell) else ".,")
     match = len(cell) <= 60 and _NUMBER.fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
     if not match:
         return None
@@ -65,13 +62,17 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or written(cell) is not None
 
 
+def is_range(cell: str) -> bool:
+    return bool(_RANGE.fullmatch(cell[:60]))
+
+
 def _not_a_number(line: int, cell: str, what: str) -> ValueError:
     if not cell:
         return ValueError(f"line {line}: the {what} is empty; fill it in or delete the row")
     found = f"line {line}: the {what} {quoted(cell)}"
     if _DATE.fullmatch(cell[:60]):
         return ValueError(f"{found} is a date or a clock time; give each unit's age as a plain number")
-    if what == "time" and _RANGE.fullmatch(cell[:60]):
+    if what == "time" and is_range(cell):
         return ValueError(f"{found} is not one number but a range, and {INTERVAL_REFUSAL}")
     hint = " (a suspension is written 12+)" if what == "time" else ""
     return ValueError(f"{found} is not a number{hint}; correct it or delete the row")
@@ -85,12 +86,16 @@ class Numbers:
         self.lines: dict[Cell, int] = {}
         for line, cell in cells:
             self.lines.setdefault(cell, line)
-        self.texts: dict[str, Written] = {}
+        # Only the cells that need it are taken apart: in a large file, `float` reads nearly all.
+        self.texts: dict[Cell, Written] = {}
+        point_is_proven = False
         for cell, line in self.lines.items():
-            if isinstance(cell, str):
-                if (number := written(cell)) is None:
-                    raise _not_a_number(line, cell, what)
-                self.texts[cell] = number
+            if not isinstance(cell, str) or (_PLAIN.fullmatch(cell) and (point_is_proven or "." not in cell)):
+                continue
+            if (number := written(cell)) is None:
+                raise _not_a_number(line, cell, what)
+            self.texts[cell] = number
+            point_is_proven |= number.marks == "."
         units = {number.unit.rstrip("s"): cell for cell, number in self.texts.items() if number.unit}
         if len(units) > 1:
             one, other, *_ = units.values()
@@ -101,7 +106,7 @@ class Numbers:
 
     def proven_mark(self) -> str | None:
         """The decimal mark, if some cell can be read in one way only."""
-        proofs: dict[str, str] = {}
+        proofs: dict[str, Cell] = {}
         for cell, number in self.texts.items():
             if len(number.marks) == 1:
                 proofs.setdefault(number.marks, cell)
@@ -122,7 +127,7 @@ class Numbers:
         marks = {d[-4] for d in digits}
         mark = digits[0][-4]
         whole = [n.value(".") for n in self.texts.values() if n.digits.isdigit()]
-        whole += [cell for cell in self.lines if not isinstance(cell, str)]
+        whole += [float(cell) for cell in self.lines if cell not in self.texts]
         if self.what == "count" and len(marks) == 1 and not all(d.endswith("000") for d in digits):
             return "," if mark == "." else "."
         like_thousands = whole or all(d.endswith("0") for d in digits)
@@ -144,19 +149,20 @@ class Numbers:
         """Each cell's value, checked to be a possible time or count."""
         values = {}
         for cell, line in self.lines.items():
-            if isinstance(cell, str) and decimal not in self.texts[cell].marks:
+            number = self.texts.get(cell)
+            if number and decimal not in number.marks:
                 raise ValueError(f"line {line}: {quoted(cell)} is not a number under --decimal {decimal}")
-            value = self.texts[cell].value(decimal) if isinstance(cell, str) else cell
-            if problem := self._problem(cell, value):
+            value = number.value(decimal) if number else float(cell)
+            if problem := self._problem(number, value):
                 raise ValueError(f"line {line}: the {self.what} {quoted(cell)} {problem}")
             values[cell] = abs(value)
         return values
 
-    def _problem(self, cell: Cell, value: float) -> str:
+    def _problem(self, number: Written | None, value: float) -> str:
         if value < 0:
             return "is negative" + "; a time is an age since the start of the test" * (self.what == "time")
         if self.what == "count":
-            marked = isinstance(cell, str) and (self.texts[cell].suspended or self.texts[cell].unit)
+            marked = number and (number.suspended or number.unit)
             return "is not a whole number of units" if marked or value % 1 > 0 else ""
         if value != 0 and not 1e-100 <= value <= 1e100:
             return "is outside 1e-100 to 1e100; use another unit of time"

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import nextfail as nf
 from nextfail_workbook.phrases import counted
@@ -20,6 +20,7 @@ from .units import to_sample
 
 Source = str | bytes | memoryview | os.PathLike[str] | IO[str] | IO[bytes]
 
+_PIECE = 2**16
 _FOREIGN_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
     b"%PDF": "a PDF file",
@@ -143,7 +144,7 @@ def _content(source: Source) -> str | bytes:
     if isinstance(source, str | os.PathLike):
         try:
             with Path(source).expanduser().open("rb") as file:
-                return file.read(MAX_BYTES + 1)
+                return _up_to_the_limit(file)
         except OSError as error:
             raise ValueError(f"cannot open {os.fspath(source)!r}: {error.strerror}") from None
     if not hasattr(source, "read"):
@@ -151,7 +152,17 @@ def _content(source: Source) -> str | bytes:
             f"read takes a file or text, not {quoted(type(source).__name__)}: "
             "give lists, arrays and columns to nextfail.life_data(failures, suspensions)"
         )
-    return source.read(MAX_BYTES + 1)
+    return _up_to_the_limit(source)
+
+
+def _up_to_the_limit(file: IO[Any]) -> str | bytes:
+    """Piece by piece, since one large read would set aside that much memory for any file."""
+    pieces = [file.read(_PIECE)]
+    size = len(pieces[0])
+    while pieces[-1] and size <= MAX_BYTES:
+        pieces.append(file.read(_PIECE))
+        size += len(pieces[-1])
+    return pieces[0][:0].join(pieces)
 
 
 def _is_pasted(source: str) -> bool:

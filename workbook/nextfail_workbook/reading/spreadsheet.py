@@ -23,7 +23,13 @@ from .grid import (
 from .numbers import is_number
 
 _SHEET_ROWS = 1_048_576
-_UNCOMPUTED_FORMULA = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f [^<>]*/>)\s*(<(\w+:)?v ?/>|<v></v>|</(\w+:)?c>)")
+# A formula with no value. One that was computed and gave "" has none either, but is marked as a string.
+_UNCOMPUTED_FORMULA = re.compile(
+    rb'<(\w+:)?c (?![^<>]*t="str")[^<>]*>\s*<(\w+:)?f\b[^<>]*(/>|>[^<]*</(\w+:)?f>)'
+    rb"\s*(<(\w+:)?v ?/>|<v></v>|</(\w+:)?c>)"
+)
+_HIDDEN_ROW = re.compile(rb'row [^<>]{0,200}hidden="(1|true)"')
+_SHOWN_WITH_A_PLUS = re.compile(rb'formatCode="[^"]{0,40}[0#l](&quot; ?\+&quot;|\\?\+)"')
 
 
 def load(data: bytes, sheet: str | None) -> Grid:
@@ -44,17 +50,20 @@ def _load(data: bytes, wanted: str | None) -> Grid | ValueError:
     """Refusals are returned, to keep them apart from the ValueErrors of a damaged file."""
     import openpyxl
 
-    uncomputed = False
+    uncomputed = hidden = False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             return too_large("unpacked, the workbook", MAX_UNPACKED_BYTES // 10**6, "MB")
-        for entry in archive.infolist():
-            if "worksheets/" in entry.filename:
-                with archive.open(entry) as stream:
-                    xml = stream.read(entry.file_size)
-                if xml.count(b"</row>") > MAX_ROWS + HEAD_ROWS:
-                    return too_large("a sheet", MAX_ROWS, "rows")
-                uncomputed |= (b"<f" in xml or b":f" in xml) and bool(_UNCOMPUTED_FORMULA.search(xml))
+        if any(_SHOWN_WITH_A_PLUS.search(xml) for xml in _parts(archive, "styles.xml")):
+            return ValueError("a number format shows a + that is not in the cell: save the sheet as CSV")
+        # XlsxWriter stores 0 for every formula, and asks the spreadsheet to compute them on opening.
+        is_stale = any(b"fullCalcOnLoad" in xml for xml in _parts(archive, "workbook.xml"))
+        for xml in _parts(archive, "worksheets/"):
+            if xml.count(b"</row>") > MAX_ROWS + 1:
+                return too_large("a sheet", MAX_ROWS, "rows")
+            uncomputed |= is_stale and b"</f><v>0</v>" in xml
+            uncomputed |= (b"<f" in xml or b":f" in xml) and bool(_UNCOMPUTED_FORMULA.search(xml))
+            hidden |= b"hidden" in xml and bool(_HIDDEN_ROW.search(xml))
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     names = [sheet.title for sheet in book.worksheets]
     chosen = _choose(book.worksheets, wanted)
@@ -75,7 +84,16 @@ def _load(data: bytes, wanted: str | None) -> Grid | ValueError:
     if len(names) > 1:
         others = listed(quoted(other) for other in names if other != name)
         grid.notes.append(f"Read the sheet {quoted(name)}, and ignored {others}.")
+    if hidden:
+        grid.notes.append("The workbook has hidden or filtered rows. They are read like any other.")
     return grid
+
+
+def _parts(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
+    for entry in archive.infolist():
+        if name in entry.filename:
+            with archive.open(entry) as stream:
+                yield stream.read(entry.file_size)
 
 
 def _choose(sheets: list[Any], wanted: str | None) -> list[str]:
@@ -99,18 +117,9 @@ def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
             raise OverflowError("a row beyond the end of the sheet")
         cells = [_cell(value) for value in values]
         for column, formula in enumerate(source):
-            if (
-                isinstance(formula, str)
-                and formula.startswith("=")
-                and _is_uncomputed(values[column], formula)
-            ):
+            if isinstance(formula, str) and formula.startswith("=") and not values[column]:
                 cells[column] = f"{formula} (never computed: open and save the workbook)"
         yield Row(line, cells)
-
-
-def _is_uncomputed(value: object, formula: str) -> bool:
-    # A formula that can give "" is stored without a value even when it has been computed.
-    return value is None and '""' not in formula
 
 
 def _values(sheet: Any) -> Iterator[tuple[object, ...]]:

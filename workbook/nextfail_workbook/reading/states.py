@@ -3,7 +3,7 @@
 import re
 
 from .grid import Cell, listed, quoted
-from .numbers import INTERVAL_REFUSAL
+from .numbers import INTERVAL_REFUSAL, is_number
 from .table import Column, Table
 from .vocabulary import FAILED, INTERVAL, MISSING, NO, SUSPENDED, UNCLEAR_CODING, YES, code, words
 
@@ -21,7 +21,8 @@ def failures(table: Table, column: Column, failed: str | None, notes: list[str])
     codes = {cell: code(cell) for cell in first_lines}
     named = set() if failed is None else {code(value) for value in [failed, *failed.split(",")]}
     for cell, line in first_lines.items():
-        if codes[cell] in INTERVAL - named and (failed is None or len(codes[cell]) > 1 or "f" in named):
+        is_interval = codes[cell] in INTERVAL - named and (not named or len(codes[cell]) > 1 or "f" in named)
+        if is_interval or (column.name == "c" and codes[cell] in {"-1", "2"} - named):  # surpyval's codes
             raise ValueError(f"line {line}: the state is {quoted(cell)}, and {INTERVAL_REFUSAL}")
         # An empty cell is a state only where the user's --failed makes it one of two.
         blank_is_state = cell == "" and failed is not None and len({*codes.values()}) <= 2
@@ -40,6 +41,8 @@ def failures(table: Table, column: Column, failed: str | None, notes: list[str])
         if any((value in meaning) == side for value in present)
     ]
     notes.append(f"States from {column}: {', '.join(sides)}.")
+    if sum(map(is_number, present - meaning)) > 1:
+        notes.append("Several codes were read as suspended: none may stand for left or interval censoring.")
     return [codes[cell] in meaning for _, cell in cells]
 
 
@@ -74,7 +77,7 @@ def _meaning(present: set[str], column: Column, title: str) -> set[str] | None:
     says_failed, says_suspended = name & FAILED - {"f"}, name & SUSPENDED - {"s", "c"}
     if says_suspended:
         return None if says_failed else set(NO)
-    return set(YES) if says_failed or name & {"status", "delta"} else None
+    return set(YES) if says_failed or name & {"status", "fustat", "delta"} or name == {"e"} else None
 
 
 def _legend(text: str) -> dict[str, bool]:

@@ -12,13 +12,13 @@ from .grid import (
     Grid,
     Options,
     Row,
-    listed,
     quoted,
     text_of,
     too_large,
 )
-from .numbers import is_number
-from .vocabulary import FAILED, MISSING, SUMMARY, SUSPENDED, TIME_UNITS, code, role, words
+from .numbers import is_number, is_range
+from .remarks import joined, shown, without_remarks
+from .vocabulary import FAILED, MISSING, SUSPENDED, TIME_UNITS, code, role, words
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,21 +65,32 @@ def find_table(grid: Grid, options: Options) -> Table:
     rows = grid.rows[0 if at is None else at + 1 :]
     if header and rows and _is_units_row(rows[0]):
         above.append(rows.pop(0))
-    rows = _without_remarks(rows, grid.notes)
+    rows = without_remarks(rows, grid.notes)
     if header and not rows:
         raise ValueError(f"there is no data: no row of times follows line {header.line}")
-    if header and _is_title(header, rows, grid.separator, options):
+    if header and _has_row_labels(header, rows, grid.separator):
+        header = header if header.cells[0] == "" else Row(header.line, ["", *header.cells])
+    elif header and _is_title(header, rows, grid.separator, options):
         above, header = [*above, header], None
     if above:
-        skipped = listed((f"line {row.line} ({quoted(_joined(row))})" for row in above), most=4)
-        grid.notes.append(f"Skipped above the data: {skipped}.")
+        grid.notes.append(f"Skipped above the data: {shown(above)}.")
     if header is None and _is_list(rows, options):
         rows = _as_one_column(rows, grid)
     if len(rows) > MAX_ROWS:
         raise too_large("the data", MAX_ROWS, "rows")
     if grid.separator in (",", " "):
         _check_widths(header, rows, grid.separator)
-    return Table(_columns(header, rows), rows, " ".join(map(_joined, above)))
+    return Table(_columns(header, rows), rows, " ".join(map(joined, above)))
+
+
+def _has_row_labels(header: Row, rows: list[Row], separator: str) -> bool:
+    """Whether the first column numbers the rows and has no name, as R and pandas write a table."""
+    surplus = len(rows[0].cells) - len(header.cells)
+    is_short = surplus == 1 and separator == " " and len(header.cells) > 1
+    unnamed = surplus == 0 if header.cells[0] == "" else is_short
+    labels = [text_of(row.cells[0]) for row in rows[:HEAD_ROWS]]
+    numbered = any(labels == [str(first + i) for i in range(len(labels))] for first in (0, 1))
+    return unnamed and numbered and len(rows) > 2
 
 
 def _is_title(header: Row, rows: list[Row], separator: str, options: Options) -> bool:
@@ -94,10 +105,6 @@ def _is_title(header: Row, rows: list[Row], separator: str, options: Options) ->
         return _is_list(rows, options) or (surplus > 0 and not _names_time(header))
     is_sentence = len(words(header.filled[0])) > 3
     return separator == "," and surplus < -1 and is_sentence and _is_list(rows, options)
-
-
-def _joined(row: Row) -> str:
-    return " ".join(map(text_of, row.filled[:30]))
 
 
 def _names_time(row: Row) -> bool:
@@ -150,39 +157,13 @@ def _is_damaged_data(row: Row, below: Row) -> bool:
         return False
     for index, cell in enumerate(row.cells[:MAX_COLUMNS]):
         text, under = text_of(cell), below.at(index)
+        if is_range(text) and is_range(text_of(under)):
+            return True
         if is_number(under) and text and (code(text) in MISSING or re.match(r"[<≤~(\[]? ?\d|#[A-Z]", text)):
             return len(text.split()) < 3
         if code(text) in FAILED | SUSPENDED and code(under) in FAILED | SUSPENDED:
             return len(code(text)) == 1 or code(text) == code(under) or row.cells[0] == ""
     return False
-
-
-def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
-    """Leave out comment lines and the totals below the data, and say so."""
-    comments = {r.line for r in rows if isinstance(c := r.cells[0], str) and c[:2] in ("#", "# ", "##")}
-    if comments:
-        notes.append(f"Skipped as comments: line {listed(sorted(comments))}.")
-        rows = [row for row in rows if row.line not in comments]
-    totals: list[Row] = []
-    while len(rows) > 1 and _is_summary(rows[-1]):
-        totals.insert(0, rows.pop())
-    if totals:
-        skipped = listed(f"line {row.line} ({quoted(_joined(row))})" for row in totals)
-        notes.append(f"Skipped as totals: {skipped}.")
-    for row in rows:
-        first = row.cells[0]
-        if isinstance(first, str) and first.casefold().startswith(("total", "subtotal")) and _is_summary(row):
-            raise ValueError(f"line {row.line} is a total in the middle of the data: delete it")
-    return rows
-
-
-def _is_summary(row: Row) -> bool:
-    labels = [code(cell) for cell in row.filled[:MAX_COLUMNS] if not is_number(cell)]
-    if not labels or any(label in FAILED | SUSPENDED for label in labels):
-        return False
-    if labels[0].split()[0] in ("total", "sum", "summe"):
-        return True
-    return labels[0] in SUMMARY and not is_number(row.filled[0])
 
 
 def _is_list(rows: list[Row], options: Options) -> bool:

@@ -44,12 +44,14 @@ def split(text: str, options: Options) -> Grid:
     if control := re.search("[\0-\x08\x0e-\x1f]", text):
         line = text.count("\n", 0, control.start()) + 1
         raise ValueError(f"line {line} holds binary data, not text: save the data as CSV or xlsx")
-    if text.count("\n") > MAX_ROWS + HEAD_ROWS:
+    if text.count("\n") > MAX_ROWS:
         raise too_large("the file", MAX_ROWS, "rows")
     if sum(map(text.count, ",;\t|")) > MAX_CELLS:
         raise too_large("the file", MAX_CELLS, "cells")
     if pasted := re.fullmatch(r"\s*(?:\[([^\[\]]*)\]|c\(([^()]*)\))", text):
         text = pasted[1] or pasted[2] or ""
+    if text.lstrip().startswith("[1] "):  # a vector as R prints it
+        text = re.sub(r"(?m)^ *\[\d+\] |\n(?= *\[\d+\] )", " ", text)
     lines = ["" if _DECORATION.fullmatch(line[:300].strip()) else line for line in text.split("\n")]
     if any(len(line) > MAX_ROWS and sum(map(line.count, ",;\t ")) > 2 * MAX_ROWS for line in lines):
         raise too_large("a line", MAX_ROWS, "times")

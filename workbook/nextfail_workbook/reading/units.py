@@ -10,7 +10,7 @@ from .grid import MAX_UNITS, Cell, Grid, Options, listed, quoted
 from .layout import Part, find_parts
 from .numbers import INTERVAL_REFUSAL, Numbers
 from .table import Column, Table
-from .vocabulary import MISSING, code
+from .vocabulary import MISSING, REMAINING, code
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -23,10 +23,9 @@ def to_sample(table: Table, grid: Grid, options: Options) -> nf.Sample:
     reader = _PartReader(table, grid, options, parts)
     times, failed, counts = map(np.concatenate, zip(*map(reader.read, parts), strict=True))
     _describe(parts, table, grid.notes, all_failed=bool(failed.all()))
-    if len(times) > 4 and times[-1] > 0 and np.isclose(times[:-1].sum(), times[-1], rtol=1e-9, atol=0):
-        grid.notes.append(
-            f"Line {table.rows[-1].line} equals the sum of the others: delete it if it is a total."
-        )
+    _check_last_row(times, table, grid.notes)
+    if options.state is None:
+        _check_remaining(parts, table, counts[~failed][np.argsort(times[~failed])], options)
     total = int(counts.sum())
     if max(total, options.units or 0) > MAX_UNITS:
         raise ValueError(f"{max(total, options.units or 0):,} units is past the limit of {MAX_UNITS:,}")
@@ -44,8 +43,38 @@ def to_sample(table: Table, grid: Grid, options: Options) -> nf.Sample:
     return nf.life_data(np.sort(failures), np.sort(suspensions))
 
 
+def _check_last_row(times: Floats, table: Table, notes: list[str]) -> None:
+    """A total without a label would pass for a long life."""
+    if len(times) < 3 or not times[-1] > 0 or not np.isclose(times[:-1].sum(), times[-1], rtol=1e-9, atol=0):
+        return
+    *others, last = table.rows
+    doubt = f"{last.line} equals the sum of the others: delete it if it is a total"
+    if len(times) == len(table.rows) and last.cells[0] == "" and all(row.cells[0] != "" for row in others):
+        raise ValueError(f"line {doubt}, or else fill in its first cell")
+    if len(times) > 4:
+        notes.append(f"Line {doubt}.")
+
+
+def _check_remaining(parts: list[Part], table: Table, suspended: Floats, options: Options) -> None:
+    """A tally of the units still on test must be neither added up nor overlooked."""
+    last = parts[-1]
+    if last.count and len(parts) == 2 and last.time is parts[0].time:
+        falls = len(suspended) > 1 and suspended[0] > max(1, suspended[-1]) and np.diff(suspended).max() <= 0
+        tallies = [last.count] if falls and last.count.words & REMAINING else []
+    elif len(suspended) or last.state or options.units:
+        tallies = []
+    else:
+        tallies = [c for c in table.columns if c.words & REMAINING and c.role != "time" and c.is_numeric]
+    if tallies:
+        count = f"--count {parts[0].count} " if parts[0].count else ""
+        raise ValueError(
+            f"{tallies[0]} seems to count the units still on test. If so, pass {count}--state none --units N "
+            "with the number at the start; if it counts those taken off at each time, call it 'suspended'"
+        )
+
+
 def _is_padding(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell[:1].isdigit() and code(cell) in MISSING | {"-"}
+    return isinstance(cell, str) and not cell[:1].isdigit() and code(cell) in MISSING | {"-", "*"}
 
 
 class _PartReader:
@@ -54,10 +83,10 @@ class _PartReader:
     def __init__(self, table: Table, grid: Grid, options: Options, parts: list[Part]) -> None:
         self.table, self.grid, self.options = table, grid, options
         self.paired = len(parts) == 2
-        side_by_side = parts[0].time is not parts[-1].time
+        self.side_by_side = parts[0].time is not parts[-1].time
         columns = {column: None for part in parts for column in (part.time, part.upper) if column}
         self.cells = {column: table.cells(column) for column in columns}
-        if side_by_side:
+        if self.side_by_side:
             self.cells = {column: self._without_padding(column) for column in columns}
             used = {line for cells in self.cells.values() for line, _ in cells}
             if unused := [row.line for row in table.rows if row.line not in used]:
@@ -89,7 +118,7 @@ class _PartReader:
             failed = np.array(states.failures(self.table, part.state, self.options.failed, self.grid.notes))
         else:
             failed = ~plus if part.failed is None else np.full(len(cells), part.failed)
-        counts = self._counts(part.count) if part.count else np.ones(len(cells))
+        counts = self._counts(part.count, cells) if part.count else np.ones(len(cells))
         if (clash := plus & failed & (counts > 0)).any():
             line, cell = cells[int(clash.argmax())]
             raise ValueError(f"line {line}: {quoted(cell)} is marked both as a failure and as a suspension")
@@ -101,13 +130,18 @@ class _PartReader:
             if line in ends and self.times[ends[line]] != self.times[cell]:
                 raise ValueError(
                     f"line {line} runs from {quoted(cell)} to {quoted(ends[line])}, and {INTERVAL_REFUSAL}. "
-                    "If one column holds that age, name it with --time"
+                    "Nor can a late entry. If all began at age 0 and one column holds that age, pass --time"
                 )
         return np.array([line not in ends for line, _ in self.cells[part.time]], dtype=bool)
 
-    def _counts(self, column: Column) -> Floats:
+    def _counts(self, column: Column, times: list[tuple[int, Cell]]) -> Floats:
         cells = self.table.cells(column)
-        if self.paired:
+        if self.side_by_side:
+            timed = {line for line, _ in times}
+            cells = [(line, cell) for line, cell in cells if line in timed or not _is_padding(cell)]
+            if untimed := [line for line, _ in cells if line not in timed]:
+                raise ValueError(f"line {untimed[0]} has a count under {column}, but no time")
+        elif self.paired:
             cells = [(line, 0.0 if cell in ("", "-") else cell) for line, cell in cells]
         numbers = Numbers(cells, "count")
         mark = self.options.decimal or numbers.proven_mark() or self.decimal
@@ -126,7 +160,8 @@ class _PartReader:
 def _describe(parts: list[Part], table: Table, notes: list[str], all_failed: bool) -> None:
     first, last = parts[0], parts[-1]
     if first.time is not last.time:
-        notes.insert(0, f"Failure times from {first.time}, suspension times from {last.time}.")
+        counts = f", counts from {first.count} and {last.count}" * bool(first.count)
+        notes.insert(0, f"Failure times from {first.time}, suspension times from {last.time}{counts}.")
     elif first is not last:
         notes.insert(0, f"Times from {first.time}; {first.count} counts failures, {last.count} suspensions.")
     elif first.time.name or len(table.columns) > 1:

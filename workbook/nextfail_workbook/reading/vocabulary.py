@@ -19,25 +19,27 @@ TIME = TIME_UNITS - _set("d s mi min ms rev") | _set("""
     mileage distance odometer futime survtime stime failtime failuretime zeit zeiten laufzeit lebensdauer
     dauer ausfallzeit betriebsstunden betriebszeit temps duree tiempo duracion vida tempo durata tijd tid
     czas время наработка 时间 時間""")
+# Beside numbers of an unknown name, these may be a patient's age or part of a date.
+WEAK_TIME = _set("age year month day")
 STATE = _set("""
     state status event events outcome result category type condition indicator flag code delta censor cens
-    censoring censorship cnsr zustand ereignis ergebnis etat statut estado stato
+    censoring censorship cnsr fustat e zustand ereignis ergebnis etat statut estado stato
     статус состояние 状态 状態""")
 # These name other things as often as states, so their cells have to confirm it.
-WEAK_STATE = _set("category type condition flag code result indicator delta")
+WEAK_STATE = _set("category type condition flag code result indicator delta e")
 UNCLEAR_CODING = _set("censor cens censoring censorship cnsr survival not non no free or")
 COUNT = _set("count counts quantity quantities qty multiplicity anzahl menge quantite cantidad aantal")
 WEAK_COUNT = _set("n units items freq frequency frequencies weight weights amount number num nombre")
 COUNTED = _set("""
-    n no num number of in state group unit units item items part parts row obs observations cases""")
-LOWER = _set("left lower start begin from entry inspected inspection lo low l")
-UPPER = _set("right upper end stop to exit hi high r u")
+    n no num number of in state group unit units item items part parts row obs observations cases right""")
+LOWER = _set("left lower start begin from entry inspected inspection lo low l xl tstart")
+UPPER = _set("right upper end stop to exit hi high r u xr tstop")
 OTHER = _set("""
     id nr no serial sn index unit item specimen sample subject patient part name label rank order row obs
-    temp temperature temperatur celsius kelvin voltage volt volts kv stress load pressure humidity speed rpm
-    hz khz current force mpa kg mm dose cost price batch lot group arm treatment trt sex gender site
-    operator machine model supplier date datum timestamp calendar note notes comment comments remark
-    remarks repair downtime""")
+    temp temperature temperatur celsius kelvin voltage volt volts kv stress stresses load pressure
+    humidity speed rpm hz khz current force mpa kg mm dose cost price batch lot group arm treatment trt sex
+    gender site operator machine model supplier date datum timestamp calendar note notes comment comments
+    remark remarks repair downtime""")
 
 FAILED = _set("""
     f fail fails failed failure failures dead death deaths died broken broke event events exact uncensored
@@ -48,6 +50,8 @@ SUSPENDED = CENSORED | _set("""
     s c + rc suspend censor cens right right_censored running still_running survived survivor survivors
     surviving alive ok pass passed working operating operational in_service intact unfailed not_failed
     no_failure non_failure did_not_fail no_event withdrawn removed runout runouts run_out lauft intakt""")
+# A count under such a name may be of all the units still on test, not of those that left it.
+REMAINING = _set("risk remaining surviving survived survivors running alive working operating")
 INTERVAL = _set("i ic interval interval_censored l lc left left_censored")
 YES = _set("1 true t yes y ja j wahr oui vrai si verdadero")
 NO = _set("0 false f no n nein falsch non faux falso")

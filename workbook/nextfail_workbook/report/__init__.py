@@ -12,7 +12,7 @@ from nextfail_workbook.answering import Answer, Question
 from nextfail_workbook.answering.question import require_life_test
 from nextfail_workbook.reading import Reading
 
-from .page import page
+from .page import first_answer, page
 
 
 def write_report(
@@ -37,7 +37,7 @@ def write_report(
     """
     check_target(Path(path))
     question["rank"] = np.atleast_1d(question.get("rank", ())).tolist()
-    save(Reading(require_life_test(sample), name), Answer(sample, Question(**question)), Path(path))
+    save(Reading(require_life_test(sample), name), first_answer(sample, Question(**question)), Path(path))
 
 
 def check_target(path: Path, source: str | None = None) -> None:

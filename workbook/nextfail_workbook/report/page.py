@@ -1,6 +1,7 @@
 """What the report holds. The template escapes all text."""
 
 import base64
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 
@@ -8,7 +9,7 @@ import jinja2
 import numpy as np
 
 import nextfail as nf
-from nextfail_workbook.answering import MODELS, Answer, figures, percent
+from nextfail_workbook.answering import MODELS, Answer, Question, figures, percent
 from nextfail_workbook.answering.pictures import Fan, draw_check, draw_fan, draw_region
 from nextfail_workbook.canvas import Canvas, encode_png
 from nextfail_workbook.panel import Panel
@@ -41,6 +42,19 @@ class Joint:
     refusal: str = ""
 
 
+def first_answer(sample: nf.Sample, question: Question) -> Answer:
+    """The chosen family's answer or, if it has none, that of the first compared family that has."""
+    question.build_model()  # a bad prior or shape is the user's to correct
+    try:
+        return Answer(sample, question)
+    except ValueError as error:
+        for other in map(question.for_model, _COMPARED):
+            why = f"The {question.family} model cannot be fitted: {error}. The {other.family} stands in."
+            with suppress(ValueError):
+                return Answer(sample, other, why)
+        raise
+
+
 def page(reading: Reading, answer: Answer) -> str:
     fan = Panel()
     draw_fan(Fan.of(answer, 25), answer.predictions, fan)
@@ -70,7 +84,7 @@ def _picture(panel: Panel, width: float, height: float) -> str:
 def _family(model: str, chosen: Answer) -> Family:
     question, answer = chosen.question, chosen
     if model != question.model:
-        question = replace(question, model=model, prior=None, shape=None, rate=None, costs=None, by=None)
+        question = replace(question.for_model(model), costs=None, by=None)
         try:
             answer = Answer(chosen.sample, question)
         except ValueError as error:
