@@ -73,9 +73,7 @@ def main(names: Sequence[str] = (), with_memory: bool = True) -> None:
     names = list(names or wb.EXPLORERS)
     plt.switch_backend("agg")
     baseline()
-    print(
-        f"{'explorer':28}{'baseline':>10}{'median move':>13}{'slowest':>10}{'times faster':>14}{'at worst':>10}"
-    )
+    print(f"{'explorer':28}{'baseline':>10}{'median move':>13}{'slowest':>10}  times faster  at worst")
     ratios = []
     for name in names:
         explorer = wb.EXPLORERS[name]()

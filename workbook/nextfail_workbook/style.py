@@ -18,12 +18,12 @@ from matplotlib.figure import Figure
 
 DATA = "#222222"  # what has been observed
 PREDICTION = "#0072B2"  # the predictive law, its interval or its HPD region
-ALTERNATIVE = "#E69F00"  # a rival method: plug-in, two-step, equi-tailed, a paper's figure
+ALTERNATIVE = "#E69F00"  # a rival method: plug-in, two-step, equal-tailed, a paper's figure
 TRUTH = "#009E73"  # the true law or parameter, and what happened later
 MISS = "#D55E00"  # a miss, a loss, a warning
 POSTERIOR = "#CC79A7"  # belief about a parameter after the data
 PRIOR = "#8C8C8C"  # belief before the data
-SECOND = "#56B4E9"  # a second prediction beside the first
+SECOND = "#56B4E9"  # a second prediction beside the first, such as the shortest interval
 GUIDE = "#B5B5B5"  # reference lines and units still running
 
 DENSITY = LinearSegmentedColormap.from_list("density", ["white", SECOND, PREDICTION])

@@ -4,16 +4,16 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Choice, Slider, Steps, Toggle
+from nextfail_workbook.controls import Choice, Steps, Toggle
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number, span
 
-from .common import count_ticks, level_control, spread_over
+from .common import count_ticks, level_control, seed_control, spread_over
+from .life_test import Data, LifeTest
 
 _LIVES = {
     "constant hazard": nf.Exponential().given(0.5),
@@ -25,36 +25,23 @@ _SCHEMES = {
     "records": nf.Records(),
     "3-records": nf.Records(3),
 }
-_DRAW = Slider("draw", "simulated sample", 1, 1, 10)
 
 
-def next_failures(data: nf.Sample | ArrayLike | None = None) -> Explorer:
+def next_failures(data: Data = None) -> Explorer:
     """A test's failures so far, and intervals for those to come. `data` is a sample or all the lives."""
-    data = nf.datasets.repairable_items() if data is None else data
-    test = data if isinstance(data, nf.Sample) else nf.life_data(data)
-    if not isinstance(test.scheme, nf.OrderStatistics) or test.first > 1 or test.m < 1 or test.scheme.n < 2:
-        raise ValueError("this explorer needs a life test of two units or more, from its first failure on")
-    n, most = test.scheme.n, min(test.m, test.scheme.n - 1)
-
-    def as_it_stood(m: int) -> nf.Sample:
-        if m == test.m:
-            return test
-        left = test.withdrawn[test.withdrawn < test.values[m - 1]]
-        return nf.Sample(test.values[:m], nf.OrderStatistics(test.n - len(left)), withdrawn=left)
+    test = LifeTest(data)
 
     def compute(m: int, lam: float, reveal: bool) -> SimpleNamespace:
-        seen = as_it_stood(m)
+        seen = test.seen(m)
         ranks = m + spread_over(seen.running, 29)
         with may_have_no_answer():
             posterior = nf.Exponential().fit(seen)
         limits = np.transpose([posterior.predict(r).ppf([lam / 2, 0.5, 1 - lam / 2]) for r in ranks])
-        later = test.values[m:] if reveal else test.values[:0]
+        later = test.later(m) if reveal else np.empty(0)
         return SimpleNamespace(seen=seen, ranks=ranks, limits=limits, later=later, level=1 - lam)
 
     controls = [
-        Slider(
-            "m", "failures seen", most if test.running else max(1, 2 * n // 3), 1, most, colour=style.DATA
-        ),
+        test.seen_control(),
         level_control(main=True),
         Toggle("reveal", "show what happened later", False),
     ]
@@ -66,16 +53,16 @@ def _draw_fan(result: SimpleNamespace, panel: Panel) -> None:
     seen, ranks, (lower, median, upper) = result.seen, result.ranks, result.limits
     n = int(ranks[-1])
     right = max(min(1.03 * upper[-1], 3 * median[-1]), result.later.max(initial=0))
-    title = f"{counted(seen.m, 'failure')} of {n:,} seen, exponential lives"
+    title = f"{counted(seen.m, 'failure')} of {seen.n:,} seen, exponential lives"
     panel.axes((0, right), (0, 1.06 * n), "time", "units failed", title, yticks=count_ticks(n, 0), exact="y")
     panel.vline(seen.end, style.GUIDE, "now", ls="--")
     panel.segments(lower, ranks, upper, ranks, style.PREDICTION, "prediction interval", lw=3, alpha=0.6)
     panel.points(median, ranks, style.PREDICTION, "median", mfc="white", mew=1.6, ms=6)
-    shown = spread_over(seen.m, 200)
-    panel.points(seen.values[shown - 1], shown, style.DATA, "seen", ms=5)
+    shown = spread_over(len(seen.values), 200) - 1
+    panel.points(seen.values[shown], seen.first + shown, style.DATA, "failures seen", ms=5)
     if len(result.later):
         shown = spread_over(len(result.later), 200)
-        panel.points(result.later[shown - 1], seen.m + shown, style.TRUTH, "came later", marker="D", ms=6)
+        panel.points(result.later[shown - 1], seen.m + shown, style.TRUTH, "what happened", marker="D", ms=6)
     if upper[-1] > panel.xlim[1]:
         panel.note(f"the top interval runs on to {number(upper[-1])}", "lower right", style.PREDICTION)
 
@@ -90,8 +77,8 @@ def estimate_or_predict() -> Explorer:
     """An interval for the mean life beside one for a new unit's life, as a simulated sample grows."""
     sizes = [2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000]
 
-    def compute(m: int, lam: float, draw: int) -> SimpleNamespace:
-        lives = nf.Exponential().given(1).simulate(1, size=m, rng=draw)[:, 0]
+    def compute(m: int, lam: float, seed: int) -> SimpleNamespace:
+        lives = nf.Exponential().given(1).simulate(1, size=m, rng=seed)[:, 0]
         so_far = [size for size in sizes if size <= m]
         fits = [nf.Exponential().fit(nf.life_data(lives[:size])) for size in so_far]
         mean = 1 / np.array([fit.theta.interval(1 - lam)[::-1] for fit in fits])
@@ -109,6 +96,7 @@ def estimate_or_predict() -> Explorer:
             panel.segments(
                 result.sizes, ends[:, 0], result.sizes, ends[:, 1], colour, f"interval {label}", lw=7
             )
+            panel.points(np.array(result.sizes)[ends[:, 1] > 10], 10, colour, marker="^", ms=11)  # runs on
             panel.hline(truth, style.TRUTH, "if the rate were known", ls="--")
 
     def summary(result: SimpleNamespace) -> str:
@@ -117,7 +105,7 @@ def estimate_or_predict() -> Explorer:
             f"the mean life is {span(result.mean[-1])}, and one new life is {span(result.life[-1])}."
         )
 
-    controls = [Steps("m", "failures seen", 20, sizes), level_control(main=True), _DRAW]
+    controls = [Steps("m", "failures seen", 20, sizes), level_control(main=True), seed_control(main=True)]
     alt = "Intervals for the mean life shrink to a point as data come; those for one new life do not."
     return Explorer("What can more data settle?", controls, compute, draw, summary, panels=2, alt=alt)
 
@@ -125,9 +113,9 @@ def estimate_or_predict() -> Explorer:
 def hazard_scale() -> Explorer:
     """Ten simulated ordered values, and the exponential steps that they make on the hazard scale."""
 
-    def compute(life: str, scheme: str, draw: int) -> SimpleNamespace:
+    def compute(life: str, scheme: str, seed: int) -> SimpleNamespace:
         law, ranks = _LIVES[life], np.arange(1, 11)
-        times = law.simulate(_SCHEMES[scheme], m=10, rng=draw)
+        times = law.simulate(_SCHEMES[scheme], m=10, rng=seed)
         heights = law.cumulative_hazard(times)
         rates = _SCHEMES[scheme].rate(ranks)
         return SimpleNamespace(law=law, ranks=ranks, times=times, heights=heights, rates=rates)
@@ -141,7 +129,7 @@ def hazard_scale() -> Explorer:
     controls = [
         Choice("life", "kind of life", "wearing out", list(_LIVES)),
         Choice("scheme", "scheme", "a life test", list(_SCHEMES)),
-        _DRAW,
+        seed_control(main=True),
     ]
     alt = "Ten ordered times carried through the cumulative hazard, and the steps between their heights."
     question = "What do all ordered lives have in common?"

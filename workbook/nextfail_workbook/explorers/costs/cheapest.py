@@ -7,11 +7,12 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
-from nextfail_workbook.explorers.common import spread_over
+from nextfail_workbook.explorers.common import outcome, rug
+from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel, round_range
 from nextfail_workbook.phrases import number
 
-from .shared import Data, LifeTest, caveat, cost_controls, stated, target, time_range
+from .shared import caveat, cost_controls, happened, question_controls, stated, target, time_range
 
 
 def cheapest_interval(data: Data = None) -> Explorer:
@@ -30,12 +31,12 @@ def cheapest_interval(data: Data = None) -> Explorer:
         return SimpleNamespace(
             sample=sample, loss=loss, best=best, limits=(low, high), t=t, density=future.pdf(t),
             early=future.cdf(best.lower), late=future.sf(best.upper), new=N > 0,
-            target=target(n, N, s), outcome=test.outcome(n, N, s),
+            target=target(sample, N, s), outcome=happened(test, m, n, N, s),
         )  # fmt: skip
 
     return Explorer(
         "Which interval costs least?",
-        [*cost_controls("c", "c1", "c2"), *test.controls("m", "s")],
+        [*cost_controls("c", "c1", "c2"), *question_controls(test, "m", "s")],
         compute,
         _draw,
         _summary,
@@ -80,19 +81,15 @@ def _draw_density(result: SimpleNamespace, panel: Panel) -> None:
     title = result.target.capitalize()
     panel.axes(result.limits, (0, 1.05 * density.max()), "time", "predictive density", title, exact="x")
     for part, colour, label in (
-        ((t >= best.lower) & (t <= best.upper), style.PREDICTION, "the interval"),
+        ((t >= best.lower) & (t <= best.upper), style.PREDICTION, "prediction interval"),
         (t <= best.lower, style.MISS, "a miss"),
         (t >= best.upper, style.MISS, "a miss"),
     ):
         panel.fill(t[part], 0, density[part], colour, label)
     panel.line(t, density, style.PREDICTION)
     panel.segments(tuple(best), 0, tuple(best), np.interp(tuple(best), t, density), style.PREDICTION)
-    height = 0.025 * panel.ylim[1]
     if not result.new:
-        seen = result.sample.values
-        panel.points(
-            seen[spread_over(len(seen), 200) - 1], height, style.DATA, "failures seen", marker="|", ms=10
-        )
+        rug(panel, result.sample.values)
     if result.outcome is not None:
-        panel.points(result.outcome, height, style.TRUTH, "what happened", marker="D", ms=8)
+        outcome(panel, result.outcome, 0)
     panel.note(f"too early {result.early:.1%}\ninside {best.confidence:.1%}\ntoo late {result.late:.1%}")

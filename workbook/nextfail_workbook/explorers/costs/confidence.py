@@ -10,10 +10,11 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
 from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import number
 
-from .shared import Data, LifeTest, caveat, cost_controls, target
+from .shared import caveat, cost_controls, question_controls, target
 
 RATIOS = np.geomspace(1.001, 1000, 60)  # the cost of a miss over the cost of width
 LIMITS, TICKS = (1, 1000), (1, 3, 10, 30, 100, 300, 1000)
@@ -37,7 +38,7 @@ def costs_to_confidence(data: Data = None) -> Explorer:
             )
         early, late = future.cdf(costed.ppf(1 / RATIOS)), future.sf(costed.isf(1 / RATIOS))
         return SimpleNamespace(
-            sample=sample, target=target(n, N, s), level=1 - lam,
+            sample=sample, target=target(sample, N, s), level=1 - lam,
             early=max(c1 / c, 1), late=max(c2 / c, 1),
             confidence=future.optimal(nf.Loss(c, c1, c2)).confidence,
             plane=1 - early - late[:, None], needed=_ratio_for(future, 1 - lam),
@@ -45,7 +46,7 @@ def costs_to_confidence(data: Data = None) -> Explorer:
 
     return Explorer(
         "Which costs make 95% the right level?",
-        [*cost_controls("c1", "c2"), *test.controls("m"), level_control(main=True)],
+        [*cost_controls("c1", "c2"), *question_controls(test, "m"), level_control(main=True)],
         compute,
         _draw,
         _summary,
@@ -107,4 +108,4 @@ def _draw_plane(result: SimpleNamespace, panel: Panel) -> None:
             height = np.exp(np.interp(guide, plane[:, -1], np.log(RATIOS)))
             panel.text(900, height * 1.08, f"{guide:.0%}", style.PREDICTION, ha="right")
     panel.points(result.needed, result.needed, style.PREDICTION, ms=9)
-    panel.points(result.early, result.late, style.MISS, "your costs", ms=11)
+    panel.points(result.early, result.late, style.DATA, "your costs", ms=12, marker="P")

@@ -10,13 +10,14 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
 from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
-from nextfail_workbook.explorers.common import level_control, spread_over
+from nextfail_workbook.explorers.common import level_control, outcome, spread_over
+from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import span
 
-from .shared import Data, LifeTest, caveat, interval_row, row_name, target, time_range
+from .shared import caveat, happened, interval_row, question_controls, row_name, target, time_range
 
-COLOURS = (style.PREDICTION, style.SECOND, style.ALTERNATIVE, style.MISS, style.POSTERIOR, style.PRIOR)
+LOOKS = [(colour, ls) for colour in (style.PREDICTION, style.ALTERNATIVE, style.SECOND) for ls in ("-", "--")]
 
 
 def family_intervals(data: Data = None) -> Explorer:
@@ -36,7 +37,7 @@ def family_intervals(data: Data = None) -> Explorer:
             "lognormal": nf.Lognormal(),
             "normal": nf.Normal(),
         }
-        intervals, lives = {}, {}
+        sample, intervals, lives = test.seen(m, n), {}, {}
         for name, model in models.items():
             try:
                 with may_have_no_answer():
@@ -46,16 +47,16 @@ def family_intervals(data: Data = None) -> Explorer:
                     raise
             else:
                 lives[name] = fit(model, m, n).estimate()
-        later = test.whole.values[m - test.whole.first + 1 :] if n == test.n else np.empty(0)
+        later = test.later(m) if n == test.whole.n else np.empty(0)
         return SimpleNamespace(
-            sample=test.seen(m, n), later=later, names=list(models), intervals=intervals, lives=lives,
-            level=1 - lam, target=target(n, N, s), outcome=test.outcome(n, N, s),
+            sample=sample, later=later, names=list(models), intervals=intervals, lives=lives,
+            level=1 - lam, target=target(sample, N, s), outcome=happened(test, m, n, N, s),
         )  # fmt: skip
 
     shape = Slider("shape", "shape of the gamma", 2, 0.5, 10, 0.5, main=False, colour=style.ALTERNATIVE)
     return Explorer(
         "How much does the answer depend on the family?",
-        [*test.controls("m", "s"), level_control(main=True), shape],
+        [*question_controls(test, "m", "s"), level_control(main=True), shape],
         compute,
         _draw,
         _summary,
@@ -84,14 +85,14 @@ def _draw(result: SimpleNamespace, fits: Panel, intervals: Panel) -> None:
     times = time_range(max(lower.min(), -latest), max(latest, result.outcome or 0))
     title = f"{result.target.capitalize()}, at {result.level:.0%}"
     intervals.axes(times, (-5.4, 0.9), "time", "", title, yticks=[], exact="y")
-    for row, (name, colour) in enumerate(zip(result.names, COLOURS, strict=True)):
+    for row, (name, (colour, dashes)) in enumerate(zip(result.names, LOOKS, strict=True)):
         if name not in result.intervals:
             row_name(intervals, -row, f"{name}: these data cannot fit it")
             continue
-        fits.line(t, result.lives[name].cdf(t), colour)
+        fits.line(t, result.lives[name].cdf(t), colour, name.partition(" (")[0], ls=dashes, lw=1.8)
         interval_row(intervals, -row, name, result.intervals[name], colour)
         if result.outcome is not None:
-            intervals.points(result.outcome, -row, style.TRUTH, marker="D", ms=9, mec="white")
+            outcome(intervals, result.outcome, -row)
     if not len(sample.withdrawn):  # with withdrawals, ranks are not shares of all units
         _draw_failures(fits, sample.values, sample.first, sample.n, style.DATA, "failures seen", "o")
         _draw_failures(fits, result.later, sample.m + 1, sample.n, style.TRUTH, "what happened", "D")

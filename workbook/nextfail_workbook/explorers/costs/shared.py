@@ -1,58 +1,47 @@
-"""The life test behind an explorer, and the controls and wording that the five have in common."""
+"""The controls, marks and wording that the five explorers have in common."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.markers import CARETLEFT, CARETRIGHT
-from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider, Steps
+from nextfail_workbook.explorers.life_test import LifeTest
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number, span
 
-Data = nf.Sample | ArrayLike | None
 MISS_COSTS = (1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 40, 50, 70, 100)
 
 
-class LifeTest:
-    """A life test that sliders can wind back. Plain times are a test that ran to its end."""
+def question_controls(test: LifeTest, *main: str) -> list[Control]:
+    """Sliders for m, n, N and s. Those not named in `main` are folded."""
+    n = test.whole.n
 
-    def __init__(self, data: Data) -> None:
-        if not isinstance(data, nf.Sample):
-            data = nf.life_data(nf.datasets.repairable_items() if data is None else data)
-        if not isinstance(data.scheme, nf.OrderStatistics):
-            raise ValueError("this explorer needs a life test: pass times, censored(...) or life_data(...)")
-        self.whole, self.n = data, data.scheme.n
-        self.life = nf.Exponential().fit(data).estimate()
+    def fewest_units(v: Any) -> int:
+        return test.withdrawn(v.m) + v.m + 1
 
-    def seen(self, m: int, n: int) -> nf.Sample:
-        """The test at its m-th failure, as if n units had been on it."""
-        whole = self.whole
-        values = whole.values[: m - whole.first + 1]
-        until = whole.end if m == whole.m else values[-1]
-        withdrawn = np.minimum(whole.withdrawn, until)
-        return nf.Sample(values, nf.OrderStatistics(n), whole.first, until=until, withdrawn=withdrawn)
+    def last_rank(v: Any) -> int:
+        return v.N or v.n - test.withdrawn(v.m)
 
-    def outcome(self, n: int, N: int, s: int) -> float | None:
-        """When failure s really came, if the data say so."""
-        known = n == self.n and not N and s <= self.whole.m and not len(self.whole.withdrawn)
-        return float(self.whole.values[s - self.whole.first]) if known else None
+    controls = [
+        test.seen_control(),
+        Slider("n", "units behind these failures", n, fewest_units, max(100, 2 * n)),
+        Slider("N", "new units (0: this test)", 0, 0, 100),
+        Slider(
+            "s", "rank to predict", n, lambda v: 1 if v.N else v.m + 1, last_rank, colour=style.PREDICTION
+        ),
+    ]
+    return [replace(control, main=control.name in main) for control in controls]
 
-    def controls(self, *main: str) -> list[Control]:
-        """Sliders for m, n, N and s. Those not named in `main` are folded."""
-        first, last = self.whole.first, self.whole.m
-        m = last if self.whole.running else 2 * last // 3
-        return [
-            Slider("m", "failures seen", m, first, max(first, min(last, self.n - 1)), main="m" in main),
-            Slider("n", "units on test", self.n, lambda v: v.m + 1, max(100, 2 * self.n), main="n" in main),
-            Slider("N", "new units (0: this test)", 0, 0, 100, main="N" in main),
-            Slider(
-                "s", "failure to predict", self.n, lambda v: 1 if v.N else v.m + 1, lambda v: v.N or v.n,
-                main="s" in main,
-            ),
-        ]  # fmt: skip
+
+def happened(test: LifeTest, m: int, n: int, N: int, s: int) -> float | None:
+    """When failure s really came, if the data say so."""
+    later = test.later(m)
+    return float(later[s - m - 1]) if n == test.whole.n and not N and s - m <= len(later) else None
 
 
 def cost_controls(*main: str) -> list[Control]:
@@ -84,8 +73,8 @@ def row_name(panel: Panel, row: float, name: str) -> None:
     panel.text(low + (high - low) / 50, row + 0.2, name, ha="left")
 
 
-def target(n: int, N: int, s: int) -> str:
-    return f"failure {s:,} of " + (counted(N, "new unit") if N else f"{n:,}")
+def target(sample: nf.Sample, N: int, s: int) -> str:
+    return f"failure {s:,} of " + (counted(N, "new unit") if N else f"{sample.scheme.n:,}")
 
 
 def caveat(sample: nf.Sample) -> str:

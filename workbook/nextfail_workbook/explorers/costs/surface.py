@@ -10,10 +10,11 @@ from matplotlib.colors import LinearSegmentedColormap
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel, round_range
 from nextfail_workbook.phrases import number
 
-from .shared import Data, LifeTest, caveat, cost_controls, row_name, stated, target, time_range
+from .shared import caveat, cost_controls, question_controls, row_name, stated, target, time_range
 
 LEVELS = 1 + np.array([0.01, 0.05, 0.1, 0.25, 0.5, 1])  # as multiples of the least risk
 SHADES = LinearSegmentedColormap.from_list("risk", ["white", style.SECOND])
@@ -22,8 +23,8 @@ LOOKS = {
     "cheapest": (style.PREDICTION, "*", 17),
     "equal-tailed": (style.ALTERNATIVE, "o", 9),
     "median point": (style.ALTERNATIVE, "o", 9),
-    "shortest": (style.POSTERIOR, "s", 8),
-    "95% equal-tailed": (style.DATA, "^", 9),
+    "shortest": (style.SECOND, "s", 8),
+    "95% equal-tailed": (style.ALTERNATIVE, "^", 10),
 }
 
 
@@ -55,12 +56,12 @@ def risk_surface(data: Data = None) -> Explorer:
         ]
         return SimpleNamespace(
             sample=sample, best=best, rivals=rivals, risks=risks, shares=np.transpose(shares),
-            d1=d1, d2=d2, surface=surface, target=target(n, N, s),
+            d1=d1, d2=d2, surface=surface, target=target(sample, N, s),
         )  # fmt: skip
 
     return Explorer(
         "How much more do the usual intervals cost?",
-        [*cost_controls("c", "c1", "c2"), *test.controls("m", "s")],
+        [*cost_controls("c", "c1", "c2"), *question_controls(test, "m", "s")],
         compute,
         _draw,
         _summary,
@@ -101,10 +102,10 @@ def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
     floor = min(x[0], y[0])
     surface.polygon([(floor, floor), (x[1], x[1]), (x[1], floor)], "#EEEEEE", alpha=1, lw=0)
     surface.line(x, x, style.GUIDE)
-    surface.note("d₁ > d₂", "lower right", style.PRIOR)
+    surface.note("d₁ > d₂", "lower right")
     for name, (lower, upper) in reversed(result.rivals.items()):
         colour, marker, size = LOOKS[name]
-        surface.points(lower, upper, colour, name, marker=marker, ms=size, mec="white", mew=0.8)
+        surface.points(lower, upper, colour, name, marker=marker, ms=size, mec=style.DATA, mew=0.9)
 
     bars.axes(
         (0, 1.2 * result.risks.max()), (-3.5, 0.8), "risk", "", "What it pays for", yticks=[], exact="y"

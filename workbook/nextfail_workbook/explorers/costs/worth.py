@@ -10,13 +10,14 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import number
 
-from .shared import Data, LifeTest, caveat, cost_controls, interval_row, row_name, target, time_range
+from .shared import caveat, cost_controls, interval_row, question_controls, row_name, target, time_range
 
 LARGEST_EARLIER = 100
-COLOURS = (style.SECOND, style.PREDICTION, style.ALTERNATIVE, style.POSTERIOR)
+COLOURS = (style.ALTERNATIVE, style.PREDICTION, style.ALTERNATIVE, style.SECOND)
 
 
 def worth_of_data(data: Data = None) -> Explorer:
@@ -25,14 +26,14 @@ def worth_of_data(data: Data = None) -> Explorer:
     The earlier test is simulated. That moves its intervals, but no risk depends on the times.
     """
     test = LifeTest(data)
-    rng = np.random.default_rng(3)
-    lives = rng.permutation(test.life.simulate(LARGEST_EARLIER, rng=rng))
+    life, rng = nf.Exponential().fit(test.whole).estimate(), np.random.default_rng(3)
+    lives = rng.permutation(life.simulate(LARGEST_EARLIER, rng=rng))
 
     @lru_cache(maxsize=1)
     def from_this_test(m: int, n: int, N: int, s: int) -> list[Any]:
         sample = test.seen(m, n)
         last = nf.Sample(sample.values[-1:], sample.scheme, m, until=sample.until, withdrawn=sample.withdrawn)
-        certain = nf.GammaPrior(1e9, 1e9 / float(test.life.hazard(sample.end)))
+        certain = nf.GammaPrior(1e9, 1e9 / float(life.hazard(sample.end)))
         fits = nf.Exponential().fit(last), nf.Exponential().fit(sample), nf.Exponential(certain).fit(sample)
         return [fit.predict(s, new=N or None) for fit in fits]
 
@@ -45,18 +46,18 @@ def worth_of_data(data: Data = None) -> Explorer:
             futures = {
                 "the last failure alone": last,
                 "this test": this,
-                "an earlier test alone": nf.Exponential().fit(before).predict(s, new=N or n),
+                "an earlier test alone": nf.Exponential().fit(before).predict(s, new=N or sample.scheme),
                 "both tests": nf.Exponential().fit(sample, before).predict(s, new=N or None),
             }
         return SimpleNamespace(
-            sample=sample, target=target(n, N, s), floor=known.optimal(loss).risk,
+            sample=sample, target=target(sample, N, s), floor=known.optimal(loss).risk,
             best={name: future.optimal(loss) for name, future in futures.items()},
         )  # fmt: skip
 
     earlier = Slider("earlier", "size of an earlier test", 10, 1, LARGEST_EARLIER, colour=style.ALTERNATIVE)
     return Explorer(
         "What is each piece of data worth?",
-        [earlier, *test.controls("m", "s"), *cost_controls()],
+        [earlier, *question_controls(test, "m", "s"), *cost_controls()],
         compute,
         _draw,
         _summary,

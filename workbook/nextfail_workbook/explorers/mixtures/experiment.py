@@ -6,16 +6,16 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy import stats
 
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider
 from nextfail_workbook.explorer import may_have_no_answer
-from nextfail_workbook.panel import Panel
+from nextfail_workbook.explorers.common import seed_control
+from nextfail_workbook.explorers.life_test import Data, LifeTest
 
-Data = nf.Sample | ArrayLike | None
 Times = NDArray[np.float64]
 
 PRIOR = {"b1": 1.5, "b2": 2.0, "d1": 1.0, "d2": 2.0}
@@ -58,17 +58,14 @@ class Experiment:
     """
 
     def __init__(self, data: Data, unit: float | None = None) -> None:
-        self.sample = (
-            data if data is None or isinstance(data, nf.Sample) else nf.censored(data, np.size(data))
-        )
+        self.test = None if data is None else LifeTest(data, any_scheme=True)
+        self.sample = self.test.whole if self.test else None
         self.unit, self.caveat = unit or 1.0, ""
         if unit is not None and not 0 < unit < np.inf:
             raise ValueError(f"unit must be a positive time, about twice a typical life, not {unit}")
         if self.sample is not None:
             if not self.sample.values.any():
                 raise ValueError("these explorers need at least one failure at a positive time")
-            if self.sample.scheme.lower:
-                raise ValueError("these explorers are for values that rise: for lower records see chapter 3")
             if unit is None:
                 usual = known_model(**TRUTH).fit(self.sample).predict(self.sample.m, new=self.sample.scheme)
                 self.unit = float(f"{self.sample.values[-1] / usual.median():.2g}")
@@ -80,21 +77,16 @@ class Experiment:
     def controls(self, main: Collection[str] = (), to_come: int = 1) -> list[Control]:
         """Sliders for the sample, which leave `to_come` ranks unseen. All but the `main` ones are folded."""
         controls: list[Control]
-        if self.sample is None:
+        if self.test is None:
             controls = [
                 Slider("n", "units on test", 20, 3, 60),
-                Slider("m", "last rank seen", 15, 1, lambda v: v.n - to_come),
+                Slider("m", "last rank seen", 15, 1, lambda v: v.n - to_come, colour=style.DATA),
                 Slider("first", "first rank seen", 2, 1, lambda v: v.m),
                 *scheme_controls(0.0),
                 seed_control(),
             ]
         else:
-            sample = self.sample
-            last = max(sample.m - (0 if sample.running else to_come), sample.first)
-            # An earlier stop would have to undo the withdrawals that came after it.
-            earliest = sample.m if len(sample.withdrawn) else sample.first
-            start = last if sample.running else 3 * last // 4
-            controls = [Slider("m", "last rank seen", start, earliest, max(last, earliest))]
+            controls = [self.test.seen_control(to_come)]
         return [replace(control, main=control.name in main) for control in controls]
 
     def belief_controls(self, main: Collection[str] = ()) -> list[Control]:
@@ -111,24 +103,18 @@ class Experiment:
 
     def _run(self, m: int, b1: float, b2: float, d1: float, d2: float, **simulated: Any) -> Run:
         model = gompertz_model(b1, b2, d1, d2, self.unit)
-        whole, first, truth = (
-            (self.sample, self.sample.first, None) if self.sample else _simulate(**simulated)
-        )
-        seen, later = (
-            whole.values[first - whole.first : m - whole.first + 1],
-            whole.values[m - whole.first + 1 :],
-        )
+        test, truth = (self.test, None) if self.test else _simulate(**simulated)
         with may_have_no_answer():
-            sample = whole if (first, m) == (whole.first, whole.m) else nf.Sample(seen, whole.scheme, first)
-            return Run(model.fit(sample), later, truth)
+            return Run(model.fit(test.seen(m)), test.later(m), truth)
 
 
-@lru_cache(maxsize=2)
 def _simulate(
-    n: int, first: int, m_tilde: float, k: float, seed: int, **parameters: float
-) -> tuple[nf.Sample, int, Any]:
-    scheme, truth = nf.GeneralizedOrderStatistics(n, m_tilde, k), known_model(**parameters).given()
-    return nf.Sample(truth.simulate(scheme, rng=seed), scheme), first, truth
+    n: int, first: int, m_tilde: float, k: float, seed: int, **truth: float
+) -> tuple[LifeTest, Any]:
+    scheme, life = nf.GeneralizedOrderStatistics(n, m_tilde, k), known_model(**truth).given()
+    return LifeTest(
+        nf.Sample(life.simulate(scheme, rng=seed)[first - 1 :], scheme, first), any_scheme=True
+    ), life
 
 
 def scheme_controls(m_tilde: float, main: bool = False) -> list[Control]:
@@ -137,11 +123,6 @@ def scheme_controls(m_tilde: float, main: bool = False) -> list[Control]:
         Slider("m_tilde", "step of the scheme", m_tilde, -1, 1, 0.05, main=main),
         Slider("k", "rate of the last step", 1, 0.5, 5, 0.5, main=main),
     ]
-
-
-def seed_control(main: bool = False) -> Control:
-    """A slider over seeded samples."""
-    return Slider("seed", "sample number", 1, 1, 20, main=main)
 
 
 def truth_controls() -> list[Control]:
@@ -158,11 +139,6 @@ def like(scheme: Any, N: int) -> nf.GeneralizedOrderStatistics:
     """The scheme of N new values with the same m̃ and k as `scheme`."""
     k = scheme.k if hasattr(scheme, "k") else 1
     return nf.GeneralizedOrderStatistics(N, scheme.fall - 1, k)
-
-
-def rug(panel: Panel, times: Times, label: str) -> None:
-    """Mark the times along the axis, or about 500 of them."""
-    panel.points(times[:: len(times) // 500 + 1], 0, style.DATA, label, marker="|", ms=12, mew=1.3)
 
 
 def covered(times: Times, interval: tuple[float, float]) -> str:

@@ -10,17 +10,18 @@ import numpy as np
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, settle
 from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
-from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.explorers.common import level_control, outcome, rug
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import span
 
-from .experiment import FUTURES, Data, Experiment, covered, known_model, like, rug
+from .experiment import FUTURES, Experiment, covered, known_model, like
 
 
 def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
     """Intervals for a later rank of the same sample and for a rank of a new one."""
     experiment = Experiment(data, unit)
-    sample = experiment.sample
+    test = experiment.test
 
     @lru_cache(maxsize=4)
     def predict(posterior: Any, rank: int, new: Any, lam: float) -> SimpleNamespace:
@@ -50,7 +51,7 @@ def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
         )
 
     def last_rank(v: Any) -> float:
-        return v.n if sample is None else max(min(sample.scheme.n, sample.m + 100), v.m + 1)
+        return v.n if test is None else min(test.whole.n - test.withdrawn(v.m), test.whole.m + 100)
 
     sampling = experiment.controls(["m"])
     controls = [
@@ -70,7 +71,7 @@ def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
         summary,
         panels=2,
         alt="Predictive densities with shaded intervals, for a rank of the same sample and of a new one.",
-        simulation=None if sample else button,
+        simulation=None if test else button,
     )
 
 
@@ -84,11 +85,11 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
         panel.axes((max(0, t[0] - 3 * (end - t[0])), end), (0, 1.05 * density.max()), "age", "density", title)
         lower, upper = future.interval
         inside = np.r_[lower, t[(lower < t) & (t < upper)], upper]
-        panel.fill(inside, 0, np.interp(inside, t, density), style.PREDICTION, "interval")
+        panel.fill(inside, 0, np.interp(inside, t, density), style.PREDICTION, "prediction interval")
         panel.line(t, density, style.PREDICTION, "predictive density")
-    rug(left, result.seen.values, "observed")
+    rug(left, result.seen.values)
     if len(result.came):
-        left.points(result.came, 0, style.TRUTH, "what came", marker="D", ms=9)
+        outcome(left, result.came[0], 0)
 
 
 def _futures(

@@ -10,10 +10,11 @@ from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
 from nextfail_workbook.explorer import Explorer, Simulation
 from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import span
 
-from .experiment import FUTURES, Data, Experiment, covered, like
+from .experiment import FUTURES, Experiment, covered, like
 
 _SHOWN = 12
 
@@ -68,16 +69,16 @@ def _draw(result: SimpleNamespace, panel: Panel) -> None:
     title = f"The median of {N} is {_middle(N)}"
     limits = (0, max(np.quantile(batches, 0.9), medians.max(), 1.2 * upper)), (0.3, _SHOWN + 0.7)
     panel.axes(*limits, "age", "new samples", title, yticks=[], exact="y")
-    panel.fill([lower, upper], *panel.ylim, style.PREDICTION, "interval for the median", alpha=0.18)
+    panel.fill([lower, upper], *panel.ylim, style.PREDICTION, "prediction interval", alpha=0.18)
     panel.points(
-        batches.ravel(), np.repeat(rows, N), style.PRIOR, f"value from the {result.source} law", ms=5
+        batches.ravel(), np.repeat(rows, N), style.GUIDE, f"value from the {result.source} law", ms=5
     )
     panel.segments(
         batches[:, (N - 1) // 2], rows, batches[:, N // 2], rows, style.DATA, marker="o", ms=5, lw=1.5
     )
     inside = (lower <= medians) & (medians <= upper)
-    panel.points(medians[inside], rows[inside], style.TRUTH, "median, inside", marker="D", ms=8)
-    panel.points(medians[~inside], rows[~inside], style.MISS, "median, outside", marker="X", ms=11)
+    panel.points(medians[inside], rows[inside], style.TRUTH, "median: inside", marker="D", ms=8)
+    panel.points(medians[~inside], rows[~inside], style.MISS, "outside", marker="X", ms=11)
 
 
 def _futures(

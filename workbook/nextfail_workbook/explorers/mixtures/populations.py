@@ -10,10 +10,12 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Choice, Slider, Steps
 from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.explorers.common import rug
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import number
 
-from .experiment import Data, Experiment, rug
+from .experiment import Experiment
 
 _FAMILIES = ["exponential", "rayleigh", "weibull", "gompertz", "lomax", "burr12"]
 _THETAS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0]
@@ -91,5 +93,4 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
         right.line(t, part.hazard(t).clip(1e-9, 1e9), colour, lw=5, alpha=0.6)
     left.line(t, life.pdf(t), style.TRUTH, "the mixture")
     right.line(t, life.hazard(t).clip(1e-9, 1e9), style.TRUTH)
-    if len(result.seen):
-        rug(left, result.seen, "your failures")
+    rug(left, result.seen)

@@ -9,10 +9,12 @@ import numpy as np
 from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider, Steps
 from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.explorers.common import rug, seed_control
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted
 
-from .experiment import Data, Experiment, rug, scheme_controls, seed_control
+from .experiment import Experiment, scheme_controls
 
 _DOTS, _CURVES = 300, 15
 _SHARES = np.linspace(0, 1, 101)
@@ -78,7 +80,7 @@ def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> Non
 
     p, density = posterior.marginal("p")
     share.axes((0, 1), (0, max(density.max(), prior_density.max(), 2.5)), "p", "density", "Share of kind 1")
-    share.line(_SHARES, prior_density, style.PRIOR, "prior")
+    share.line(_SHARES, prior_density, style.PRIOR, "prior", ls="--")
     share.fill(p, 0, density, style.POSTERIOR)
     share.line(p, density, style.POSTERIOR, "posterior")
 
@@ -95,7 +97,7 @@ def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> Non
             [np.r_[life.cumulative_hazard(t).clip(max=2 * law.ylim[1]), np.nan] for life in some]
         )
         law.line(np.tile(np.r_[t, np.nan], _CURVES), curves.ravel(), colour, lw=1.1)
-    rug(law, posterior.sample.values, "observed")
+    rug(law, posterior.sample.values)
 
     if result.truth:
         share.vline(true["p"], style.TRUTH, "truth", lw=2.2)

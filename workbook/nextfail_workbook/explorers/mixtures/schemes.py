@@ -8,11 +8,12 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
 from nextfail_workbook.explorer import Explorer
-from nextfail_workbook.explorers.common import count_ticks
+from nextfail_workbook.explorers.common import count_ticks, seed_control
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import number
 
-from .experiment import PRIOR, Data, Experiment, known_model, scheme_controls, seed_control, truth_controls
+from .experiment import PRIOR, Experiment, known_model, scheme_controls, truth_controls
 
 
 def mixture_schemes(data: Data = None, unit: float | None = None) -> Explorer:
@@ -65,10 +66,10 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     left.bars(ranks, scheme.rate(ranks), style.PREDICTION, "rate of a step")
 
     limits = (0, 1.04 * result.end), (0, 1.1 * life.cumulative_hazard(result.end))
-    right.axes(*limits, "age", "cumulative hazard H", "Each step on H is Exp(γⱼ)", exact="xy")
+    right.axes(*limits, "age", "cumulative hazard H", "Each step on H is Exp(γⱼ)")
     t, heights = np.linspace(0, right.xlim[1], 200), life.cumulative_hazard(times)
     right.segments(0, heights, times, heights, style.GUIDE, lw=1)
     right.segments(times, heights, times, 0, style.GUIDE, lw=1)
-    right.line(t, life.cumulative_hazard(t).clip(max=2 * right.ylim[1]), style.TRUTH, "H of the mixture")
+    right.line(t, life.cumulative_hazard(t).clip(max=2 * right.ylim[1]), style.TRUTH, "cumulative hazard H")
     right.points(0, heights, style.PREDICTION, "sum of the steps", marker="s", ms=6)
-    right.points(times, 0, style.DATA, "value observed", ms=7)
+    right.points(times, 0, style.DATA, "ordered values", ms=7)

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
-from nextfail_workbook.explorers.common import count_ticks, level_control, prior_controls, spread_over
+from nextfail_workbook.explorers.common import count_ticks, level_control, spread_over
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number
 
-from .series import Series, rank_controls
+from .series import Series, prior_controls, rank_controls
 
 _ORDERS_COMPARED = (1, 2, 3, 4)
 

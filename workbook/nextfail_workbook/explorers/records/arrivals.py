@@ -54,11 +54,11 @@ def record_arrivals(series: ArrayLike | None = None) -> Explorer:
         positions, values = result.positions[kept], result.values[kept]
         panel.points(waiting, data.values[waiting - 1], style.GUIDE, "still to come", mfc="white", ms=5)
         standing = np.r_[positions, result.n + 0.4], np.r_[values, values[-1]]
-        panel.line(*standing, style.SECOND, "standing record", drawstyle="steps-post")
+        panel.line(*standing, style.DATA, "standing record", drawstyle="steps-post", lw=1.5)
         panel.segments(positions, data.values[positions - 1], positions, values, style.GUIDE, lw=1, ls=":")
         seen = np.union1d(seen, positions)
-        panel.points(seen, data.values[seen - 1], style.DATA, "observation", ms=3 if long else 6)
-        panel.points(positions, values, style.PREDICTION, "new record", mfc="none", mew=2, ms=13)
+        panel.points(seen, data.values[seen - 1], style.TRUTH, "observation", ms=3 if long else 6)
+        panel.points(positions, values, style.DATA, "new record", mfc="none", mew=2, ms=13)
 
     def summary(result: SimpleNamespace) -> str:
         values = [number(value) for value in result.values[-8:]]

@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
-from nextfail_workbook.explorers.common import level_control, prior_controls
+from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.panel import Panel, round_up
 from nextfail_workbook.phrases import counted, number, span
 
-from .series import Series, rank_controls
+from .series import Series, prior_controls, rank_controls
 
 
 def record_density(series: ArrayLike | None = None, rate: float | None = None) -> Explorer:
-    """Equi-tailed, shortest and HPD sets for one rank of a new sample. The default is the steel data."""
+    """Equal-tailed, shortest and HPD sets for one rank of a new sample. The default is the steel data."""
     data = Series(series, rate)
 
     def compute(N: int, r: int, lam: float, k: int, m: int, alpha: float, beta: float) -> SimpleNamespace:
@@ -43,7 +43,7 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
 
     def summary(result: SimpleNamespace) -> str:
         return (
-            f"{result.title} at {result.level:.0%}: equi-tailed {span(result.equal)}, "
+            f"{result.title} at {result.level:.0%}: equal-tailed {span(result.equal)}, "
             f"shortest {span(result.shortest)}, HPD {' and '.join(map(span, result.pieces))}; "
             f"mean {number(result.mean)}, median {number(result.median)}.{data.caveat}"
         )
@@ -62,7 +62,7 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
         summary,
         panels=(2, 1),
         height=4.6,
-        alt="A predictive density above three bars: the equi-tailed interval, the shortest interval and the "
+        alt="A predictive density above three bars: the equal-tailed interval, the shortest interval and the "
         "HPD set. Beside it, the same density on logarithmic axes rises without bound towards zero.",
     )
 
@@ -93,7 +93,7 @@ def _draw_sets(result: SimpleNamespace, panel: Panel) -> None:
     panel.line(t, curve, style.PREDICTION)
     for row, (name, pieces, colour) in enumerate(
         [
-            ("equi-tailed", np.array([result.equal]), style.ALTERNATIVE),
+            ("equal-tailed", np.array([result.equal]), style.ALTERNATIVE),
             ("shortest", np.array([result.shortest]), style.SECOND),
             ("HPD", result.pieces, style.PREDICTION),
         ]
@@ -119,5 +119,5 @@ def _draw_log_scales(result: SimpleNamespace, panel: Panel) -> None:
     for piece in result.pieces:
         inside = (t >= piece[0]) & (t <= piece[1])
         panel.fill(t[inside], heights[0], curve[inside], style.PREDICTION)
-    panel.hline(result.threshold, style.PRIOR, "HPD threshold")
+    panel.hline(result.threshold, style.GUIDE, "HPD threshold")
     panel.line(t, curve, style.PREDICTION)

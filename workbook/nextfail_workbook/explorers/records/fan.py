@@ -10,15 +10,15 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
 from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
-from nextfail_workbook.explorers.common import count_ticks, level_control, prior_controls
+from nextfail_workbook.explorers.common import count_ticks, level_control
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, span
 
-from .series import Series
+from .series import Series, prior_controls
 
 
 def record_fan(series: ArrayLike | None = None, rate: float | None = None) -> Explorer:
-    """Equi-tailed intervals for every rank of a new sample. The default series is the steel data."""
+    """Equal-tailed intervals for every rank of a new sample. The default series is the steel data."""
     data = Series(series, rate)
 
     def compute(k: int, m: int, N: int, lam: float, alpha: float, beta: float) -> SimpleNamespace:
@@ -67,7 +67,7 @@ def _draw(result: SimpleNamespace, panel: Panel) -> None:
     limits = (0.4, N + 0.6), (0, 1.05 * result.upper[-1])
     panel.axes(*limits, "rank r", "life", f"From {result.source}", xticks=count_ticks(N), exact="x")
     panel.fill(ranks, result.lower, result.upper, style.PREDICTION, alpha=0.12)
-    panel.segments(ranks, result.lower, ranks, result.upper, style.PREDICTION, "interval for one rank", lw=4)
+    panel.segments(ranks, result.lower, ranks, result.upper, style.PREDICTION, "prediction interval", lw=4)
     panel.points(ranks, result.median, style.PREDICTION, "median", mfc="white", mew=2, ms=8)
 
 
@@ -82,8 +82,8 @@ def _new_batch(
 
 def _draw_batch(batch: SimpleNamespace, panel: Panel) -> None:
     lives, inside = np.minimum(batch.lives, panel.ylim[1]), batch.inside
-    panel.points(batch.ranks[inside], lives[inside], style.TRUTH, "new life, inside", marker="D", ms=8)
-    panel.points(batch.ranks[~inside], lives[~inside], style.MISS, "new life, outside", marker="X", ms=11)
+    panel.points(batch.ranks[inside], lives[inside], style.TRUTH, "new life: inside", marker="D", ms=8)
+    panel.points(batch.ranks[~inside], lives[~inside], style.MISS, "outside", marker="X", ms=11)
 
 
 def _describe_batch(batch: SimpleNamespace) -> str:

@@ -69,7 +69,7 @@ def _draw(result: SimpleNamespace, belief: Panel, weights: Panel) -> None:
     theta = result.theta
     top = max(result.before[3:].max(), result.after[3:].max())  # a shape below 1 has a pole at zero
     belief.axes((0, theta[-1]), (0, 1.05 * top), "θ", "density", "Belief about θ")
-    belief.line(theta, result.before, style.PRIOR, "mixed prior", ls="--")
+    belief.line(theta, result.before, style.PRIOR, "prior", ls="--")
     belief.fill(theta, 0, result.after, style.POSTERIOR)
     belief.line(theta, result.after, style.POSTERIOR, "posterior")
     belief.vline(result.estimate, style.POSTERIOR, "Bayes estimate", ls=":")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import nextfail as nf
+from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider
 
 STEEL_RATE = 0.0062  # per unit of the steel data, as the paper takes it
@@ -23,8 +24,12 @@ class Series:
     def __init__(self, values: ArrayLike | None, rate: float | None = None) -> None:
         if values is None:
             values, rate = nf.datasets.steel_fatigue(), STEEL_RATE if rate is None else rate
-        nf.GeneralizedExponential().fit(nf.records(values, lower=True))  # refuses a bad series in the library's words
-        self.values = np.array(values, dtype=float)
+        if isinstance(values, nf.Sample):
+            raise ValueError(
+                "this explorer finds the records itself: pass the raw series, in order of arrival"
+            )
+        nf.GeneralizedExponential().fit(nf.records(values, lower=True))  # refuses a bad series
+        self.values = np.array(values, dtype=float, ndmin=1)
         self.caveat = ""
         if rate is None:
             spread = self.values.std() if np.ptp(self.values) else self.values[0]
@@ -45,12 +50,28 @@ class Series:
 
     def record_controls(self, k: int, main: bool = True) -> list[Control]:
         """Sliders for k and m, starting with every record."""
-        m = Slider("m", "records used", self.values.size, 1, lambda v: self.records(v.k).m, main=main)
+        m = Slider(
+            "m",
+            "records used",
+            self.values.size,
+            1,
+            lambda v: self.records(v.k).m,
+            main=main,
+            colour=style.DATA,
+        )
         return [self.order_control(k, main), m]
 
 
 def rank_controls(r: int, N: int, main: bool = True) -> list[Control]:
     return [
         Slider("N", "new lives", N, 1, 100, main=main),
-        Slider("r", "rank to predict", r, 1, lambda chosen: chosen.N),
+        Slider("r", "rank to predict", r, 1, lambda chosen: chosen.N, colour=style.PREDICTION),
+    ]
+
+
+def prior_controls(alpha: float, beta: float) -> list[Control]:
+    """Folded sliders for a Gamma prior."""
+    return [
+        Slider("alpha", "prior shape", alpha, 0, 20, 0.5, main=False, colour=style.PRIOR),
+        Slider("beta", "prior rate", beta, 0, 10, 0.5, main=False, colour=style.PRIOR),
     ]

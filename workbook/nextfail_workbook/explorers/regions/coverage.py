@@ -11,10 +11,11 @@ from nextfail_workbook import style
 from nextfail_workbook.controls import Choice, Control, Slider
 from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
 from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted
 
-from .life_test import Data, LifeTest
+from .shared import Design
 
 _NUMBERS_A_MOVE = 40_000
 _TESTS_A_MOVE, _MORE_TESTS = 4000, 25
@@ -24,7 +25,7 @@ _INTERVAL, _SIMPLEX, _TWO_STEP = "interval for s", "simplex, next two", "two-ste
 
 def coverage(data: Data = None) -> Explorer:
     """Coverage under 1/θ, a Gamma prior and the plug-in. `data` only sets the design and the unit of time."""
-    test = LifeTest(data)
+    test = Design(data)
 
     def compute(
         m: int, s: int, r: int, theta: float, target: str, lam: float, **more: Any
@@ -35,7 +36,12 @@ def coverage(data: Data = None) -> Explorer:
             _SIMPLEX: lambda posterior: posterior.predict_next(2).hpd(level),
             _TWO_STEP: lambda posterior: posterior.predict_pair(r, s).two_step(level),
         }[target]
-        design = (rule, more.get("n", test.whole.scheme), m, s if target == _INTERVAL else None)
+        design = (
+            rule,
+            more["n"] if "n" in more else test.seen(m).scheme,
+            m,
+            s if target == _INTERVAL else None,
+        )
         methods: dict[str, Any] = {
             "Prior 1/θ": {},
             f"Gamma({prior.alpha:g}, {prior.beta:g})": {"prior": prior},
@@ -71,7 +77,7 @@ def coverage(data: Data = None) -> Explorer:
         _summary,
         panels=3,
         height=4.6,
-        alt="The same simulated tests in three panels, with hits in blue and misses in red: under the prior "
+        alt="The same simulated tests in three panels, with hits in green and misses in red: under the prior "
         "1/θ, under a Gamma prior, and with the estimate plugged in.",
         simulation=Simulation(
             f"Run {_MORE_TESTS} times as many tests", _run_more, _draw_more, _describe_more
@@ -108,9 +114,8 @@ def _draw(result: SimpleNamespace, *panels: Panel) -> None:
 def _draw_intervals(run: Any, panel: Panel) -> None:
     rows, hits = np.arange(_ROWS, 0, -1), run.hits[:_ROWS]
     lower, upper = np.minimum(run.intervals[:_ROWS], 2 * panel.xlim[1]).T
-    for chosen, colour, label in ((hits, style.SECOND, "hit"), (~hits, style.MISS, "miss")):
-        panel.segments(lower[chosen], rows[chosen], upper[chosen], rows[chosen], colour, label, lw=3)
-    panel.points(run.actual[:_ROWS, 0], rows, style.DATA, f"the failure, in the first {_ROWS} tests", ms=3.5)
+    panel.segments(lower, rows, upper, rows, style.SECOND, f"interval, in the first {_ROWS} tests", lw=3)
+    _draw_hits(panel, run.actual[:_ROWS, 0], rows, hits)
 
 
 def _draw_points(run: Any, panel: Panel, title: str) -> None:
@@ -118,9 +123,12 @@ def _draw_points(run: Any, panel: Panel, title: str) -> None:
     waits = (np.diff(np.c_[run.end, run.actual]) / run.time_on_test[:, None])[:_DOTS]
     x, y = np.quantile(waits, 0.98, axis=0)
     panel.axes((0, x), (0, 1.1 * y), "first wait / x", "second wait / x", title)
-    hits = run.hits[:_DOTS]
-    panel.points(waits[hits, 0], waits[hits, 1], style.SECOND, "hit", ms=4, mew=0)
-    panel.points(waits[~hits, 0], waits[~hits, 1], style.MISS, "miss", ms=6, marker="X", mew=0)
+    _draw_hits(panel, waits[:, 0], waits[:, 1], run.hits[:_DOTS])
+
+
+def _draw_hits(panel: Panel, x: Any, y: Any, hits: Any) -> None:
+    panel.points(x[hits], y[hits], style.TRUTH, "what happened: inside", ms=4.5, mew=0)
+    panel.points(x[~hits], y[~hits], style.MISS, "outside", ms=7.5, marker="X", mew=0)
 
 
 def _run_more(

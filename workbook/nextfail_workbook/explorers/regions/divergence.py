@@ -9,17 +9,18 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider
 from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number
 
-from .life_test import Data, LifeTest
+from .shared import Design
 
 _MOST_M = 50
 
 
 def kl_risk(data: Data = None) -> Explorer:
     """The risk of three predictive densities. `data` only sets m and the unit of time."""
-    test = LifeTest(data)
+    test = Design(data)
     rates = np.geomspace(0.1, 10, 61) / test.unit
     seen = max(test.whole.m, 1) if test.own else 5
     sizes = np.unique(np.geomspace(1, max(seen, _MOST_M), 16).round().astype(int))
@@ -38,7 +39,7 @@ def kl_risk(data: Data = None) -> Explorer:
         )
 
     controls: list[Control] = [
-        Slider("m", "failures seen", seen, 1, max(seen, _MOST_M)),
+        Slider("m", "failures seen", seen, 1, max(seen, _MOST_M), colour=style.DATA),
         *test.prior_controls(4, 4, main=True),
         Slider("N", "failures ahead", 3, 1, 20),
     ]
@@ -68,9 +69,9 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     top = max(2.5 * result.jeffreys, 1.15 * result.plug_in if finite else 0, 1.3 * result.gamma.min())
     left.axes((rates[0], rates[-1]), (0, top), "true rate θ", "risk (nats)", "Against the truth", xlog=True)
     gamma = np.minimum(result.gamma, 3 * left.ylim[1])
-    left.fill(rates, np.minimum(gamma, result.jeffreys), result.jeffreys, style.POSTERIOR, alpha=0.2)
+    left.fill(rates, np.minimum(gamma, result.jeffreys), result.jeffreys, style.SECOND, alpha=0.2)
+    left.line(rates, gamma, style.SECOND, "Gamma prior", lw=4)
     left.hline(result.jeffreys, style.PREDICTION, "prior 1/θ", lw=2.2)
-    left.line(rates, gamma, style.POSTERIOR, "Gamma prior")
     if finite:
         left.hline(result.plug_in, style.ALTERNATIVE, lw=2.2, ls="--")
     else:

@@ -1,7 +1,6 @@
 """The two-step region of a pair beside its exact HPD region."""
 
 import math
-import textwrap
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,18 +10,19 @@ from numpy.typing import NDArray
 from nextfail_workbook import style
 from nextfail_workbook.controls import Choice, Slider, Toggle
 from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
-from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.explorers.common import level_control, outcome
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number
 
-from .life_test import Data, LifeTest, in_view, symbol, view_control
+from .shared import Design, in_view, symbol, view_control
 
 _FORMS = {"centred on the mean": "centred", "upper bound": "upper", "lower bound": "lower"}
 
 
 def pair_regions(data: Data = None) -> Explorer:
     """Two regions for failures r and s. `data` is a Sample or a complete test's times."""
-    test = LifeTest(data)
+    test = Design(data)
 
     def compute(m: int, r: int, s: int, lam: float, n: int | None = None, **more: Any) -> SimpleNamespace:
         level, forms = 1 - lam, {step: _FORMS[more[step]] for step in ("first", "second")}
@@ -48,7 +48,7 @@ def pair_regions(data: Data = None) -> Explorer:
         Slider("s", "second rank", 10**9, lambda v: v.r + 1, test.last_rank),
         level_control(main=True),
         view_control("failure times", main=True),
-        Toggle("reveal", "reveal the later failures", False),
+        Toggle("reveal", "show what happened later", False),
         Choice("first", "first step", "centred on the mean", list(_FORMS), main=False),
         Choice("second", "second step", "centred on the mean", list(_FORMS), main=False),
         Slider("split", "first step's share of λ", 0.5, 0.05, 0.95, 0.05, main=False),
@@ -107,15 +107,15 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     right.axes(x, y, *labels, f"HPD region: area {_area(result.hpd)}")
 
     contours = [shown(contour) for contour in result.contours if len(contour)]
-    right.polygon(hpd, style.PREDICTION, "HPD", alpha=0.15)
+    right.polygon(hpd, style.PREDICTION, "HPD region", alpha=0.15)
     for contour in contours:
         right.polygon(contour, style.PREDICTION, alpha=0.15, lw=0)
     if result.two_step is None:
-        left.note(textwrap.fill(f"No region: {result.reason}.", 28), "center", colour=style.MISS)
+        left.note(f"No region: {result.reason}.", "center", colour=style.MISS)
     else:
         for contour in (hpd, *contours):
-            left.line(contour[:, 0], contour[:, 1], style.PRIOR, "density", lw=1)
-        left.polygon(two_step, style.ALTERNATIVE, "two-step", alpha=0.22)
+            left.line(contour[:, 0], contour[:, 1], style.PREDICTION, "density", lw=0.8)
+        left.polygon(two_step, style.ALTERNATIVE, "two-step region", alpha=0.22)
         right.line(two_step[:, 0], two_step[:, 1], style.ALTERNATIVE, lw=1.2)
         x_r = np.linspace(max(left.xlim[0] + start * spacings, start), left.xlim[1] + start * spacings, 25)
         curve = shown(np.c_[x_r, result.pair.regression(x_r)])
@@ -123,9 +123,9 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     if result.actual is not None:
         ((x_r, x_s),) = shown(result.actual)
         for panel in (left, right):
-            panel.points(x_r, x_s, style.TRUTH, "what happened", marker="D", ms=10, mec="white")
+            outcome(panel, x_r, x_s)
     if result.source:
-        right.note("simulated test", "lower right", style.PRIOR)
+        right.note("simulated test", "lower right")
 
 
 def _limits(values: NDArray[Any], origin: float) -> tuple[float, float]:

@@ -11,10 +11,11 @@ from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, Toggle
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
 from nextfail_workbook.explorers.common import count_ticks, level_control
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel, round_up
 from nextfail_workbook.phrases import counted, number
 
-from .life_test import Data, LifeTest, in_view, symbol, view_control
+from .shared import Design, in_view, symbol, view_control
 
 _FUTURES = 80
 _MOST_N = 30
@@ -23,7 +24,7 @@ _PROJECTION = np.array([[1.0, -0.14], [-0.52, -0.42], [0.0, 1.0]])  # where thre
 
 def simplex(data: Data = None) -> Explorer:
     """The smallest region for the next N failures. `data` is a Sample or a complete test's times."""
-    test = LifeTest(data)
+    test = Design(data)
 
     def compute(
         m: int, N: int, view: str, lam: float, reveal: bool, alpha: float, beta: float, n: int | None = None
@@ -42,7 +43,7 @@ def simplex(data: Data = None) -> Explorer:
         Slider("N", "failures ahead", 2, 2, lambda v: min(test.last_rank(v) - v.m, _MOST_N)),
         view_control("spacings", main=True),
         level_control(main=True),
-        Toggle("reveal", "reveal the later failures", False, main=False),
+        Toggle("reveal", "show what happened later", False, main=False),
         *test.prior_controls(),
     ]
     return Explorer(
@@ -101,9 +102,9 @@ def _dots(panel: Panel, groups: Groups) -> None:
 
 
 def _paths(panel: Panel, x: NDArray[Any], groups: Groups) -> None:
-    looks: list[dict[str, Any]] = [{"lw": 0.8, "alpha": 0.35}, {"lw": 1.3}, {"lw": 3}]
+    looks: list[dict[str, Any]] = [{"lw": 0.7, "alpha": 0.3}, {"lw": 1.1}, {"lw": 3}]
     for (rows, colour, label), look in zip(groups, looks, strict=True):
-        broken = np.c_[rows[:30], np.full(len(rows[:30]), np.nan)]
+        broken = np.c_[rows, np.full(len(rows), np.nan)]
         panel.line(np.tile(np.r_[x, np.nan], len(broken)), broken.ravel(), colour, label, **look)
 
 
@@ -123,7 +124,7 @@ def _draw_tetrahedron(panel: Panel, corners: NDArray[Any], groups: Groups, names
         return (points - origin) / reach @ _PROJECTION
 
     panel.axes((-0.85, 1.25), (-0.6, 1.15), title="A tetrahedron", exact="xy", frame=False)
-    panel.segments(0, 0, _PROJECTION[:, 0], _PROJECTION[:, 1], style.PRIOR, lw=1.2)
+    panel.segments(0, 0, _PROJECTION[:, 0], _PROJECTION[:, 1], style.GUIDE, lw=1.5)
     for (x, y), name, side in zip(_PROJECTION, names, ("top", "top", "bottom"), strict=True):
         panel.text(x, y - 0.04 * (side == "top"), f"{name} = {number(origin + reach)}", va=side)
     faces = flat(corners)[list(map(list, combinations(range(4), 3)))]
@@ -148,7 +149,11 @@ def _draw_budget(result: SimpleNamespace, panel: Panel) -> None:
         return np.c_[np.zeros(len(times)), (in_view(times, sample.end, "spacings") * rates).cumsum(axis=1)]
 
     limits = (0, result.N), (0, 1.25 * region.budget)
-    labels = "failures from now", "further time on test", "Inside means within the budget"
+    labels = (
+        "failures from now",
+        "further time on test",
+        f"Inside: within a budget of {number(region.budget)}",
+    )
     panel.axes(*limits, *labels, xticks=count_ticks(result.N, 0), exact="x")
     panel.fill([0, result.N], 0, region.budget, style.PREDICTION, alpha=0.08)
     panel.hline(region.budget, style.PREDICTION, lw=2)
@@ -159,6 +164,5 @@ def _draw_budget(result: SimpleNamespace, panel: Panel) -> None:
         (spent(result.actual), style.TRUTH, "what happened" * (named and len(result.actual) > 0)),
     ]
     _paths(panel, steps, groups)
-    panel.text(0, region.budget, f" budget {number(region.budget)}", style.PREDICTION, ha="left")
     if result.source:
-        panel.note("simulated test", "upper left", style.PRIOR)
+        panel.note("simulated test", "upper left")

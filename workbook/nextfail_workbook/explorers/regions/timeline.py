@@ -9,18 +9,19 @@ from scipy import stats
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, Toggle
 from nextfail_workbook.explorer import Explorer, may_have_no_answer
-from nextfail_workbook.explorers.common import count_ticks, level_control, spread_over
+from nextfail_workbook.explorers.common import count_ticks, level_control, outcome, spread_over
+from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number, span
 
-from .life_test import Data, LifeTest
+from .shared import Design
 
 _MOST_ROWS = 60
 
 
 def timeline(data: Data = None) -> Explorer:
     """One future failure of a running test. `data` is a Sample or a complete test's times."""
-    test = LifeTest(data)
+    test = Design(data)
 
     def compute(
         m: int, r: int, reveal: bool, alpha: float, beta: float, lam: float, n: int | None = None
@@ -30,16 +31,16 @@ def timeline(data: Data = None) -> Explorer:
             result.future = result.posterior.predict(r)
         result.interval = result.future.interval(1 - lam)
         result.r, result.level, result.prior = r, 1 - lam, (alpha, beta)
-        result.rows = test.last_rank(SimpleNamespace(n=n))
+        result.rows = test.last_rank(SimpleNamespace(n=n, m=m))
         result.later = result.later if reveal else result.later[:0]
         result.actual = result.later[r - m - 1] if r - m <= len(result.later) else None
         return result
 
-    rank = test.last_rank(None) if test.own else 25
+    rank = 10**9 if test.own else 25
     controls = [
         *test.size_controls(ahead=1),
         Slider("r", "rank to predict", rank, lambda v: v.m + 1, test.last_rank, colour=style.PREDICTION),
-        Toggle("reveal", "reveal the later failures", False),
+        Toggle("reveal", "show what happened later", False),
         level_control(main=True),
         *test.prior_controls(main=True),
     ]
@@ -82,15 +83,15 @@ def _draw_units(result: SimpleNamespace, panel: Panel) -> None:
     seen = ranks[(ranks >= sample.first) & (ranks <= sample.m)]
     times = sample.values[seen - sample.first]
     panel.segments(0, seen, times, seen, style.DATA, **look)
-    panel.points(times, seen, style.DATA, "failed", ms=2 * look["lw"] + 0.5)
+    panel.points(times, seen, style.DATA, "failures seen", ms=2 * look["lw"] + 0.5)
     running = ranks[ranks > sample.m]
     panel.segments(0, running, sample.end, running, style.GUIDE, "still running", **look)
     panel.vline(sample.end, style.DATA, lw=1, ls=":")
     panel.text(sample.end, 1.29 * rows, " now", ha="left", va="top")
     if len(shown := running[running - sample.m <= len(result.later)]):
         times = result.later[shown - sample.m - 1]
-        panel.segments(sample.end, shown, times, shown, style.TRUTH, **look)
-        panel.points(times, shown, style.TRUTH, "failed later", ms=2 * look["lw"] + 0.5)
+        panel.segments(sample.end, shown, times, shown, style.TRUTH, alpha=0.3, **look)
+        panel.points(times, shown, style.TRUTH, "what happened", ms=2 * look["lw"] + 0.5)
 
 
 def _draw_prediction(result: SimpleNamespace, panel: Panel) -> None:
@@ -100,10 +101,10 @@ def _draw_prediction(result: SimpleNamespace, panel: Panel) -> None:
     density = result.future.pdf(t)
     height, inside = r + 0.2 * result.rows * density / density.max(), (t >= lower) & (t <= upper)
     panel.fill(t[inside], r, height[inside], style.PREDICTION)
-    panel.line(t, height, style.PREDICTION, "prediction")
+    panel.line(t, height, style.PREDICTION, "predictive density")
     panel.segments(lower, r, upper, r, style.PREDICTION, lw=4)
     if result.actual is not None:
-        panel.points(result.actual, r, style.TRUTH, marker="D", ms=9, mec="white")
+        outcome(panel, result.actual, r)
 
 
 def _draw_belief(result: SimpleNamespace, panel: Panel) -> None:
