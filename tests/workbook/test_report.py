@@ -1,7 +1,10 @@
 """The report: what it holds, that its code gives its numbers, and that it destroys nothing."""
 
 import html
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -97,7 +100,9 @@ def test_from_python_with_a_missed_first_failure():
         wb.write_report(nf.records([1, 2, 3]))
 
 
-@pytest.mark.parametrize("output", ["data.html", "sub/../data.html", "other.csv", "sub", "missing/a.html"])
+@pytest.mark.parametrize(
+    "output", ["data.html", "sub/../data.html", "other.csv", "sub", "missing/a.html", "-"]
+)
 def test_it_never_writes_over_the_input_or_other_data(output, capsys):
     Path("sub").mkdir()
     for name in ("data.html", "other.csv"):
@@ -105,6 +110,30 @@ def test_it_never_writes_over_the_input_or_other_data(output, capsys):
     assert main(["report", "data.html", "-o", output]) == 1
     assert "choose" in capsys.readouterr().err
     assert [path.read_text() for path in Path().rglob("*") if path.is_file()] == [DATA, DATA]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no /dev/stdin")
+def test_standard_input_is_not_written_over_and_a_closed_pipe_does_not_stop_the_page():
+    Path("data.html").write_text(DATA)
+    command = [sys.executable, "-m", "nextfail_workbook.cli", "report"]
+    with Path("data.html").open() as data:
+        done = subprocess.run(
+            [*command, "-", "-o", "data.html"], stdin=data, capture_output=True, check=False
+        )
+    assert b"is the input file" in done.stderr and Path("data.html").read_text() == DATA
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*command, "data.html"], stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"") and Path("report.html").exists()
+
+
+def test_the_file_may_follow_the_ranks_and_a_model_may_be_spelt_as_a_check_suggests(capsys):
+    Path("data.csv").write_text(DATA)
+    assert main(["report", "--model", "ShiftedExponential", "--rank", "9", "20", "data.csv"]) == 0
+    assert re.search(
+        "(?s)Read data.csv.*shifted exponential model.*failure 9.*failure 20", capsys.readouterr().out
+    )
 
 
 def test_a_full_disk_leaves_the_earlier_page(monkeypatch, capsys):

@@ -2,6 +2,8 @@
 
 import argparse
 import io
+import os
+import re
 import sys
 from dataclasses import fields
 from pathlib import Path
@@ -52,11 +54,11 @@ def _command(subparsers: Any, name: str, purpose: str, own_option: str) -> argpa
     ask(
         "--model",
         default="exponential",
-        type=lambda name: name.lower().replace("_", "-"),
+        type=_model_name,
         help="exponential (the default), weibull, lognormal, normal, shifted-exponential, "
         "gamma (with --shape) or generalized-exponential (with --rate)",
     )
-    ask("--rank", type=int, nargs="+", action="extend", metavar="R", help="default: the next and the last")
+    ask("--rank", nargs="+", action="extend", metavar="R", help="default: the next and the last")
     ask("--new", type=int, metavar="N", help="predict for N new units, not for the running ones")
     ask("--by", type=float, metavar="TIME", help="also predict how many fail by this age")
     ask("--level", type=float, default=0.95, help="the probability of each interval; default: %(default)s")
@@ -89,6 +91,29 @@ def _command(subparsers: Any, name: str, purpose: str, own_option: str) -> argpa
     return parser
 
 
+def _model_name(name: str) -> str:
+    """Also take the library's spelling, ShiftedExponential, which is the one that a check suggests."""
+    return re.sub("(?<=.)exponential", "-exponential", re.sub("[-_ ]", "", name.lower()))
+
+
+def _sort_out_ranks(args: argparse.Namespace) -> None:
+    """In ``--rank 25 test.csv``, argparse takes the file for one more rank."""
+    ranks = args.rank or []
+    if args.file is None and len(ranks) > 1 and not re.fullmatch(r"-?[\d.,]+", ranks[-1]):
+        args.file = ranks.pop()
+    if wrong := [rank for rank in ranks if not rank.isdecimal()]:
+        raise ValueError(f"--rank takes whole numbers from 1, with spaces between them, not {wrong[0]!r}")
+    args.rank = [int(rank) for rank in ranks]
+
+
+def _say(text: str) -> None:
+    """Print, and carry on in silence if nobody listens, as after ``| head``."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _options(kind: Any, args: argparse.Namespace) -> Any:
     given = {field.name: getattr(args, field.name) for field in fields(kind)}
     return kind(**{name: value for name, value in given.items() if value is not None})
@@ -104,7 +129,7 @@ def _read(args: argparse.Namespace) -> "Reading":
     if args.file is None:
         return understand(EXAMPLES[DEFAULT], options, f"the bundled example ({DEFAULT})")
     if args.file == "-":
-        return understand(sys.stdin.buffer, options, "standard input")
+        return understand(sys.stdin.buffer if sys.stdin else b"", options, "standard input")
     return understand(Path(args.file), options, Path(args.file).name)
 
 
@@ -112,12 +137,13 @@ def _predict(args: argparse.Namespace) -> int:
     from .answering import Answer, Question
     from .answering.output import answer_json, answer_text, reading_text
 
+    _sort_out_ranks(args)
     question, reading = _options(Question, args), _read(args)
     if args.json:
-        print(answer_json(reading, Answer(reading.sample, question)))
+        _say(answer_json(reading, Answer(reading.sample, question)))
     else:
-        print(reading_text(reading), end="\n\n", flush=True)
-        print(answer_text(Answer(reading.sample, question)))
+        _say(reading_text(reading) + "\n")
+        _say(answer_text(Answer(reading.sample, question)))
     return 0
 
 
@@ -127,10 +153,11 @@ def _report(args: argparse.Namespace) -> int:
     from .report import check_target, save
     from .report.page import first_answer
 
-    check_target(args.output, source=args.file)
+    _sort_out_ranks(args)
+    check_target(args.output, source="/dev/stdin" if args.file == "-" else args.file)
     question, reading = _options(Question, args), _read(args)
-    print(reading_text(reading), end="\n\n", flush=True)
+    _say(reading_text(reading) + "\n")
     answer = first_answer(reading.sample, question)
     save(reading, answer, args.output)
-    print(f"{answer_text(answer)}\n\nWrote {args.output}")
+    _say(f"{answer_text(answer)}\n\nWrote {args.output}")
     return 0

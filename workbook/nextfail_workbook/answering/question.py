@@ -11,10 +11,10 @@ MODELS = {
     "exponential": ("Exponential", "a constant failure rate: units neither age nor improve"),
     "weibull": ("Weibull", "a failure rate that rises or falls as a power of age"),
     "lognormal": ("Lognormal", "a logarithm that is normal"),
-    "normal": ("Normal", "a normal law"),
+    "normal": ("Normal", "a bell shape that is symmetric about the mean"),
     "shifted-exponential": ("ShiftedExponential", "a time without failures, then a constant failure rate"),
-    "gamma": ("Gamma", "a gamma law of known shape"),
-    "generalized-exponential": ("GeneralizedExponential", "a generalized exponential law of known rate"),
+    "gamma": ("Gamma", "a shape that is known"),
+    "generalized-exponential": ("GeneralizedExponential", "a rate that is known"),
 }
 _PARAMETERS = {
     "prior": ("exponential", "generalized-exponential"),

@@ -22,7 +22,11 @@ def figures(*times: float) -> list[str]:
 def _figure(time: float, digits: int) -> str:
     if math.isinf(time):
         return "infinity" if time > 0 else "minus infinity"
-    return f"{time:.0f}" if 10 ** (digits - 1) <= abs(time) < 1e9 else f"{time:#.{digits}g}".rstrip(".")
+    return (
+        f"{time:.0f}"
+        if 10 ** (digits - 1) <= abs(time) < 10 ** max(digits, 7)
+        else f"{time:#.{digits}g}".rstrip(".")
+    )
 
 
 def percent(level: float) -> str:

@@ -64,7 +64,8 @@ def _check_remaining(parts: list[Part], table: Table, suspended: Floats, options
     elif len(suspended) or last.state or options.units:
         tallies = []
     else:
-        tallies = [c for c in table.columns if c.words & REMAINING and c.role != "time" and c.is_numeric]
+        unexplained = [c for c in table.columns if c.role not in ("time", "other") and c.is_numeric]
+        tallies = [c for c in unexplained if c.words & REMAINING]
     if tallies:
         count = f"--count {parts[0].count} " if parts[0].count else ""
         raise ValueError(

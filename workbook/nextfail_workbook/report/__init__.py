@@ -42,6 +42,8 @@ def write_report(
 
 def check_target(path: Path, source: str | None = None) -> None:
     """Refuse, before any work, a place where the page would destroy something."""
+    if str(path) == "-":
+        raise ValueError("the page cannot go to standard output: choose a name such as report.html")
     if not path.parent.is_dir():
         raise ValueError(f"there is no folder {str(path.parent)!r}: make it, or choose another place")
     if not path.exists():
@@ -54,7 +56,7 @@ def check_target(path: Path, source: str | None = None) -> None:
 
 def save(reading: Reading, answer: Answer, path: Path) -> None:
     """Write the page whole or not at all."""
-    content, target = page(reading, answer).encode(errors="replace"), path.resolve()
+    content, target = page(reading, answer).encode(errors="replace"), Path(os.path.realpath(path))
     draft = target.with_name(f".nextfail-{secrets.token_hex(6)}.part")
     try:
         draft.write_bytes(content)
