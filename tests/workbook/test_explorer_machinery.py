@@ -1,4 +1,5 @@
 import base64
+import gc
 import io
 import itertools
 import json
@@ -15,8 +16,9 @@ from PIL import Image
 import nextfail as nf
 from nextfail_workbook import canvas, frames, style
 from nextfail_workbook.controls import Choice, Slider, Steps, Toggle
-from nextfail_workbook.explorer import Explorer, NoAnswer, Simulation, may_have_no_answer
+from nextfail_workbook.explorer import Explorer, NoAnswer, Simulation
 from nextfail_workbook.panel import Panel, round_range
+from nextfail_workbook.phrases import span
 
 RANKS = [
     Slider("n", "units", 30, 3, 200),
@@ -91,13 +93,12 @@ def test_set_refuses_what_is_not_there(values, words):
 
 def test_no_answer_is_shown_and_a_bug_is_raised():
     def compute(m):
-        with may_have_no_answer():
-            if m == 1:
-                raise NoAnswer("one failure is too few")
-            if m == 2:
-                nf.OrderStatistics(-1)
-            if m == 3:
-                np.ones(2) + np.ones(3)
+        if m == 1:
+            raise NoAnswer("one failure is too few")
+        if m == 2:
+            nf.OrderStatistics(-1)
+        if m == 3:
+            np.ones(2) + np.ones(3)
 
     explorer = toy([Slider("m", "seen", 4, 1, 4)], compute)
     assert explorer.set(m=1).summary == "No answer here: one failure is too few."
@@ -166,6 +167,27 @@ def test_a_short_slider_keeps_the_stop_after_its_start():
     assert control["stops"] == ["2", "3", "6", "8", "10"]
 
 
+def test_a_narrow_span_gets_the_digits_that_tell_its_ends_apart():
+    assert span((3.684, 14.134)) == "3.68 to 14.1"
+    assert span((107.3512, 107.4721)) == "107.35 to 107.47"
+
+
+def test_memory_stays_level():
+    """Each move has new axes and new words. A thousand fill every cache, and the next add nothing."""
+
+    def draw_anew(values, panel):
+        panel.axes((0, values["top"]), (0, 1), title=str(values["top"]), exact="x")
+
+    explorer = Explorer("Why?", [Slider("top", "top", 1, 1, 9999)], dict, draw_anew, str, height=1.8)
+    held = []
+    for tops in (range(2, 1002), range(1002, 1202)):
+        for top in tops:
+            explorer.controls["top"].value = top
+        gc.collect()
+        held.append(sys.getallocatedblocks())
+    assert held[1] - held[0] < 200
+
+
 def test_the_png_holds_the_pixels():
     picture = np.random.default_rng(0).integers(0, 256, (7, 11, 4), dtype=np.uint8)
     np.testing.assert_array_equal(pixels(canvas.encode_png(picture)), picture)
@@ -173,11 +195,11 @@ def test_the_png_holds_the_pixels():
 
 @settings(derandomize=True, database=None)
 @given(st.floats(-1e6, 1e6), st.floats(1e-3, 1e6))
-def test_round_limits_hold_the_data_and_waste_little(low, span):
-    first, last = round_range(low, low + span)
-    assert first <= low + 1e-6 * span
-    assert last >= low + span * (1 - 1e-6)
-    assert last - first <= 2.01 * span
+def test_round_limits_hold_the_data_and_waste_little(low, width):
+    first, last = round_range(low, low + width)
+    assert first <= low + 1e-6 * width
+    assert last >= low + width * (1 - 1e-6)
+    assert last - first <= 2.01 * width
 
 
 def test_limits_stay_still_through_small_moves():

@@ -9,6 +9,8 @@ from PIL import Image
 
 import nextfail_workbook as wb
 
+REASONS = "centred on a mean|-record needs"  # where the mathematics has no answer
+
 
 @pytest.fixture(params=list(wb.EXPLORERS))
 def explorer(request):
@@ -25,7 +27,8 @@ def check(explorer):
     assert {name: widget.value for name, widget in explorer.controls.items()} == explorer.values
     assert explorer.summary.endswith(".")
     assert not re.search(r"\bnan\b|np\.float|\d\.\d{9}", explorer.summary), explorer.summary
-    assert "has already failed" not in explorer.summary, "the controls let a rank go out of range"
+    if explorer.summary.startswith("No answer"):
+        assert re.search(REASONS, explorer.summary), "the controls let a question go out of range"
 
 
 def test_it_opens_on_an_answer_and_each_control_goes_to_both_ends(explorer):

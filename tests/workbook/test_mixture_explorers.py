@@ -53,9 +53,12 @@ def test_a_mixture_of_exponentials_never_wears_out():
     ids=["times", "one time", "withdrawals", "records"],
 )
 def test_each_takes_the_users_data(name, data):
+    if name == "mixture_intervals" and data is ONE_TIME:
+        with pytest.raises(ValueError, match="a failure still to come"):
+            EXPLORERS[name](data)
+        return
     explorer = EXPLORERS[name](data)
-    finished = name == "mixture_intervals" and data is ONE_TIME
-    assert re.search("no unit is still running" if finished else "only a guess|in units of", explorer.summary)
+    assert re.search("only a guess|in units of", explorer.summary)
     assert "seed" not in explorer.controls or name == "mixture_schemes"
 
 

@@ -40,6 +40,11 @@ def test_the_weight_shown_is_that_of_the_first_prior():
     assert f"from 0.90 to {fit(1, 2, prior).weights[0]:.2f}" in summary
 
 
+def test_a_sample_is_not_a_series():
+    with pytest.raises(ValueError, match="raw series"):
+        EXPLORERS["record_fan"](nf.records(SERIES, lower=True))
+
+
 def test_a_guessed_rate_is_declared():
     assert "only a guess" in EXPLORERS["record_fan"](SERIES).summary
     assert "guess" not in EXPLORERS["record_fan"](SERIES, rate=0.06).summary
@@ -48,5 +53,5 @@ def test_a_guessed_rate_is_declared():
 @pytest.mark.parametrize("name", EXPLORERS)
 def test_one_value_is_a_series_and_a_negative_one_is_refused(name):
     assert "No answer" not in EXPLORERS[name]([5.0]).summary
-    with pytest.raises(ValueError, match=r"value 2 .* positive"):
+    with pytest.raises(ValueError, match=r"negative \(-1\)"):
         EXPLORERS[name]([5.0, -1.0])

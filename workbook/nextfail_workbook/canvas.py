@@ -27,7 +27,7 @@ from PIL import Image
 
 from nextfail_workbook import style
 from nextfail_workbook.lettering import SHARE, Pixels, fitted, lettering, stamp
-from nextfail_workbook.panel import Axis, Key, Panel, Words
+from nextfail_workbook.panel import Axis, Key, Panel, Words, tick_name
 
 _LEFT, _RIGHT, _TOP, _BELOW, _LEGEND = 0.85, 0.22, 0.42, 0.58, 0.52  # margins, in inches
 _SMALL = style.FONT_SIZE - 1
@@ -48,17 +48,8 @@ def _ticks(axis: Axis, room: int) -> tuple[tuple[float, str], ...]:
         else:
             places = np.asarray(MaxNLocator(room, steps=[1, 2, 5, 10]).tick_values(low, high))
         plain = not axis.log and 1e-3 <= max(-low, high) <= 1e5  # one notation along a linear axis
-        ticks = tuple((place, _number(0 if abs(place) < slack else place, plain)) for place in places)
+        ticks = tuple((place, tick_name(0 if abs(place) < slack else place, plain)) for place in places)
     return tuple(tick for tick in ticks if low - slack <= tick[0] <= high + slack)
-
-
-def _number(value: float, plain: bool) -> str:
-    text = f"{value:.8g}"
-    if not plain and (abs(value) >= 1e5 or 0 < abs(value) < 1e-3):
-        text = min(
-            text, np.format_float_scientific(value, 6, trim="-", exp_digits=1).replace("+", ""), key=len
-        )
-    return text.replace("-", "−")
 
 
 def _to_pixels(panel: Panel, box: Bbox) -> Transform:
@@ -144,7 +135,12 @@ class Canvas:
         path = [(box.x0, box.y0), (box.x1, box.y0), (nan, nan)]
         if panel.y.ticks != () or panel.y.label:
             path += [(box.x0, box.y0), (box.x0, box.y1), (nan, nan)]
-        for place, name in _ticks(panel.x, int(np.clip(box.width / dpi / 0.52, 3, 8))):
+        for room in range(int(np.clip(box.width / dpi / 0.52, 3, 8)), 1, -1):  # long numbers need fewer ticks
+            ticks = _ticks(panel.x, room)
+            longest = max((lettering(name, _SMALL, dpi).shape[1] for _, name in ticks), default=0)
+            if longest * (len(ticks) - 1) < 0.9 * box.width:
+                break
+        for place, name in ticks:
             x = transform.transform((place, panel.ylim[0]))[0]
             path += [(x, box.y0), (x, box.y0 - tick), (nan, nan)]
             self._put(lettering(name, _SMALL, dpi, "center"), x, box.y0 - 1.2 * tick, "center", "top")

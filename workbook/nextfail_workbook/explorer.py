@@ -24,7 +24,7 @@ class NoAnswer(ValueError):
 
 @contextmanager
 def may_have_no_answer() -> Iterator[None]:
-    """Show the library's refusal of a question in the picture. Other errors pass through."""
+    """Turn the library's refusal of a question into NoAnswer. Other errors pass through."""
     try:
         yield
     except ValueError as error:
@@ -152,18 +152,23 @@ class Explorer:
     def _paint(self, values: Values, dpi: float) -> tuple[Pixels, str]:
         canvas, panels = _canvas(*self._shape, dpi), [Panel() for _ in self._shape[0]]
         try:
-            result = self._compute(**values)
-            self._draw(result, *panels)
-            summary = self._summarize(result)
-            if self.simulation and self._runs:
-                rng = np.random.default_rng([self.simulation.seed, self._runs])
-                outcome = self.simulation.run(result, rng, self._advance)
-                self.simulation.draw(outcome, *panels)
-                summary += " " + self.simulation.summary(outcome)
+            with may_have_no_answer():
+                summary = self._answer(values, panels)
         except NoAnswer as reason:
             summary = f"No answer here: {str(reason).rstrip('.')}."
             return canvas.message(summary), summary
         return canvas.paint(panels), summary
+
+    def _answer(self, values: Values, panels: Sequence[Panel]) -> str:
+        result = self._compute(**values)
+        self._draw(result, *panels)
+        summary = self._summarize(result)
+        if self.simulation and self._runs:
+            rng = np.random.default_rng([self.simulation.seed, self._runs])
+            outcome = self.simulation.run(result, rng, self._advance)
+            self.simulation.draw(outcome, *panels)
+            summary += " " + self.simulation.summary(outcome)
+        return summary
 
     def _show(self) -> None:
         try:

@@ -27,18 +27,27 @@ def round_up(value: float) -> float:
     return next(step * power for step in (1, 1.5, 2, 3, 5, 7, 10) if step * power >= value * (1 - 1e-9))
 
 
-def round_range(low: float, high: float, log: bool = False) -> Range:
-    """Round limits that hold (low, high), so that the axes stay still through small moves."""
+def round_range(low: float, high: float, log: bool = False, parts: int = 5) -> Range:
+    """Round limits that hold (low, high), so that the axes stay still. Fewer `parts` keep them stiller."""
     if log:
         first = math.floor(math.log10(low) + 1e-9)
         return 10.0**first, 10.0 ** max(math.ceil(math.log10(high) - 1e-9), first + 1)
     if low == 0:
         return 0.0, round_up(high)
     span = high - low if high > low else abs(low)
-    power = 10.0 ** math.floor(math.log10(span / 5))
-    unit = next(step * power for step in (1, 2, 5, 10) if step * power >= span / 5)
+    power = 10.0 ** math.floor(math.log10(span / parts))
+    unit = next(step * power for step in (1, 2, 5, 10) if step * power >= span / parts)
     first = math.floor(low / unit + 1e-9)
     return first * unit, max(math.ceil(high / unit - 1e-9), first + 1) * unit
+
+
+def tick_name(value: float, plain: bool = False) -> str:
+    """A number on an axis. Unless `plain`, a very large or small one takes an exponent if that is shorter."""
+    text = f"{value:.8g}"
+    if not plain and (abs(value) >= 1e5 or 0 < abs(value) < 1e-3):
+        scientific = np.format_float_scientific(value, 6, trim="-", exp_digits=1).replace("+", "")
+        text = min(text, scientific, key=len)
+    return text.replace("-", "−")
 
 
 @dataclass(frozen=True)
@@ -79,7 +88,7 @@ def _axis(limits: Range, label: str, log: bool, ticks: Ticks, exact: bool) -> Ax
     if not (math.isfinite(low) and math.isfinite(high)):
         raise ValueError(f"the axis '{label}' needs finite limits, not ({low}, {high})")
     if ticks is not None and not isinstance(ticks, Mapping):
-        ticks = {tick: f"{tick:g}" for tick in ticks}
+        ticks = {tick: tick_name(tick) for tick in ticks}
     limits = (low, high) if exact else round_range(low, high, log)
     return Axis(limits, label, log, None if ticks is None else tuple(ticks.items()))
 

@@ -1,5 +1,6 @@
 """Numbers as a sentence gives them, the same in every chapter."""
 
+import math
 from collections.abc import Iterable
 
 
@@ -9,8 +10,12 @@ def number(value: float) -> str:
 
 
 def span(interval: Iterable[float]) -> str:
-    """Two ends, as in "3.68 to 14.1"."""
-    return " to ".join(map(number, interval))
+    """Two ends, as in "3.68 to 14.1", with more digits if it takes more to tell them apart."""
+    lower, upper = interval
+    if lower < upper and number(lower) == number(upper):
+        digits = 2 + math.ceil(math.log10(max(abs(lower), abs(upper)) / (upper - lower)))
+        return f"{lower:,.{digits}g} to {upper:,.{digits}g}"
+    return f"{number(lower)} to {number(upper)}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Choice, Steps, Toggle
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number, span
 
@@ -34,8 +34,7 @@ def next_failures(data: Data = None) -> Explorer:
     def compute(m: int, lam: float, reveal: bool) -> SimpleNamespace:
         seen = test.seen(m)
         ranks = m + spread_over(seen.running, 29)
-        with may_have_no_answer():
-            posterior = nf.Exponential().fit(seen)
+        posterior = nf.Exponential().fit(seen)
         limits = np.transpose([posterior.predict(r).ppf([lam / 2, 0.5, 1 - lam / 2]) for r in ranks])
         later = test.later(m) if reveal else np.empty(0)
         return SimpleNamespace(seen=seen, ranks=ranks, limits=limits, later=later, level=1 - lam)

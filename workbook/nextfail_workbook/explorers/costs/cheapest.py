@@ -6,7 +6,7 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import outcome, rug
 from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel, round_range
@@ -21,17 +21,18 @@ def cheapest_interval(data: Data = None) -> Explorer:
 
     def compute(c: float, c1: float, c2: float, m: int, n: int, N: int, s: int) -> SimpleNamespace:
         sample, loss = test.seen(m, n), nf.Loss(c, c1, c2)
-        with may_have_no_answer():
-            future = nf.Exponential().fit(sample).predict(s, new=N or None)
+        future = nf.Exponential().fit(sample).predict(s, new=N or None)
         best = future.optimal(loss)
         earliest, latest = future.ppf([0.001, 0.99 if m > 4 else 0.9])
-        low, high = round_range(*time_range(earliest, max(latest, best.upper)))
+        came = happened(test, m, n, N, s)
+        shown = [earliest, latest, best.upper, *([] if came is None else [came])]
+        low, high = round_range(*time_range(min(shown), max(shown)))
         start = max(low, future.support.lower)
         t = np.union1d(start + (high - start) * np.linspace(0, 1, 160) ** 2, tuple(best))
         return SimpleNamespace(
             sample=sample, loss=loss, best=best, limits=(low, high), t=t, density=future.pdf(t),
             early=future.cdf(best.lower), late=future.sf(best.upper), new=N > 0,
-            target=target(sample, N, s), outcome=happened(test, m, n, N, s),
+            target=target(sample, N, s), outcome=came,
         )  # fmt: skip
 
     return Explorer(

@@ -8,7 +8,7 @@ from scipy import optimize
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel
@@ -30,12 +30,10 @@ def costs_to_confidence(data: Data = None) -> Explorer:
         c: float, c1: float, c2: float, lam: float, m: int, n: int, N: int, s: int
     ) -> SimpleNamespace:
         sample = test.seen(m, n)
-        with may_have_no_answer():
-            # Reweighting by 1/σ is a prior of shape 1, which gives the ends for all costs at once.
-            future, costed = (
-                nf.Exponential(nf.GammaPrior(shape, 0)).fit(sample).predict(s, new=N or None)
-                for shape in (0, 1)
-            )
+        # Reweighting by 1/σ is a prior of shape 1, which gives the ends for all costs at once.
+        future, costed = (
+            nf.Exponential(nf.GammaPrior(shape, 0)).fit(sample).predict(s, new=N or None) for shape in (0, 1)
+        )
         early, late = future.cdf(costed.ppf(1 / RATIOS)), future.sf(costed.isf(1 / RATIOS))
         return SimpleNamespace(
             sample=sample, target=target(sample, N, s), level=1 - lam,

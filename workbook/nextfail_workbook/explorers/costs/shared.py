@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.markers import CARETLEFT, CARETRIGHT
+from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
@@ -52,6 +53,13 @@ def cost_controls(*main: str) -> list[Control]:
     ]
 
 
+def risk_bar(
+    panel: Panel, row: float, ends: ArrayLike, colour: str, label: str = "", alpha: float = 1
+) -> None:
+    """One part of a risk, under the row's name."""
+    panel.fill(ends, row - 0.27, row + 0.13, colour, label, alpha)
+
+
 def time_range(earliest: float, latest: float) -> tuple[float, float]:
     """Start at zero, unless that would squeeze the picture into its right half."""
     return (0 if 0 <= earliest < latest / 2 else earliest), latest
@@ -62,15 +70,16 @@ def interval_row(panel: Panel, row: float, name: str, interval: Iterable[float],
     ends = np.array(tuple(interval))
     shown = np.clip(ends, *panel.xlim)
     panel.line(shown, [row, row], colour, lw=7)
+    panel.points(ends, row, colour, marker="|", ms=13, mew=2)
     for end, at in zip(ends, shown, strict=True):
-        marker = "|" if end == at else CARETLEFT if end < at else CARETRIGHT
-        panel.points(at, row, colour, marker=marker, ms=13 if end == at else 18, mew=2)
+        if end != at:
+            panel.points(at, row, colour, marker=CARETLEFT if end < at else CARETRIGHT, ms=18, mew=2)
     row_name(panel, row, f"{name}: {stated(ends)}")
 
 
 def row_name(panel: Panel, row: float, name: str) -> None:
     low, high = panel.xlim
-    panel.text(low + (high - low) / 50, row + 0.2, name, ha="left")
+    panel.text(low + (high - low) / 50, row + 0.22, name, ha="left")
 
 
 def target(sample: nf.Sample, N: int, s: int) -> str:

@@ -9,12 +9,12 @@ from matplotlib.colors import LinearSegmentedColormap
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel, round_range
 from nextfail_workbook.phrases import number
 
-from .shared import caveat, cost_controls, question_controls, row_name, stated, target, time_range
+from .shared import caveat, cost_controls, question_controls, risk_bar, row_name, stated, target, time_range
 
 LEVELS = 1 + np.array([0.01, 0.05, 0.1, 0.25, 0.5, 1])  # as multiples of the least risk
 SHADES = LinearSegmentedColormap.from_list("risk", ["white", style.SECOND])
@@ -34,8 +34,7 @@ def risk_surface(data: Data = None) -> Explorer:
 
     def compute(c: float, c1: float, c2: float, m: int, n: int, N: int, s: int) -> SimpleNamespace:
         sample, loss = test.seen(m, n), nf.Loss(c, c1, c2)
-        with may_have_no_answer():
-            future = nf.Exponential().fit(sample).predict(s, new=N or None)
+        future = nf.Exponential().fit(sample).predict(s, new=N or None)
         best = future.optimal(loss)
         rivals = _rivals(future, best)
         lower, upper = np.transpose(list(rivals.values()))
@@ -108,10 +107,16 @@ def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
         surface.points(lower, upper, colour, name, marker=marker, ms=size, mec=style.DATA, mew=0.9)
 
     bars.axes(
-        (0, 1.2 * result.risks.max()), (-3.5, 0.8), "risk", "", "What it pays for", yticks=[], exact="y"
+        (0, 1.2 * result.risks.max()),
+        (-3.5, 0.8),
+        "risk, in units of σ",
+        "",
+        "What it pays for",
+        yticks=[],
+        exact="y",
     )
     for row, (name, shares) in enumerate(zip(result.rivals, result.shares, strict=True)):
         edges = np.append(0, shares.cumsum())
         for part, (label, colour, alpha) in enumerate(PARTS):
-            bars.fill(edges[part : part + 2], -row - 0.25, -row + 0.15, colour, label, alpha)
+            risk_bar(bars, -row, edges[part : part + 2], colour, label, alpha)
         row_name(bars, -row, f"{name}: {number(result.risks[row])}")

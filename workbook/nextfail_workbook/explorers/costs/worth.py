@@ -9,12 +9,21 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.life_test import Data, LifeTest
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import number
 
-from .shared import caveat, cost_controls, interval_row, question_controls, row_name, target, time_range
+from .shared import (
+    caveat,
+    cost_controls,
+    interval_row,
+    question_controls,
+    risk_bar,
+    row_name,
+    target,
+    time_range,
+)
 
 LARGEST_EARLIER = 100
 COLOURS = (style.ALTERNATIVE, style.PREDICTION, style.ALTERNATIVE, style.SECOND)
@@ -41,14 +50,13 @@ def worth_of_data(data: Data = None) -> Explorer:
         earlier: int, m: int, n: int, N: int, s: int, c: float, c1: float, c2: float
     ) -> SimpleNamespace:
         sample, before, loss = test.seen(m, n), nf.life_data(lives[:earlier]), nf.Loss(c, c1, c2)
-        with may_have_no_answer():
-            last, this, known = from_this_test(m, n, N, s)
-            futures = {
-                "the last failure alone": last,
-                "this test": this,
-                "an earlier test alone": nf.Exponential().fit(before).predict(s, new=N or sample.scheme),
-                "both tests": nf.Exponential().fit(sample, before).predict(s, new=N or None),
-            }
+        last, this, known = from_this_test(m, n, N, s)
+        futures = {
+            "the last failure alone": last,
+            "this test": this,
+            "an earlier test alone": nf.Exponential().fit(before).predict(s, new=N or sample.scheme),
+            "both tests": nf.Exponential().fit(sample, before).predict(s, new=N or None),
+        }
         return SimpleNamespace(
             sample=sample, target=target(sample, N, s), floor=known.optimal(loss).risk,
             best={name: future.optimal(loss) for name, future in futures.items()},
@@ -78,16 +86,9 @@ def _draw(result: SimpleNamespace, intervals: Panel, risks: Panel) -> None:
     times = time_range(ends.min(), 1.02 * ends.max())
     intervals.axes(times, rows, "time", "", result.target.capitalize(), yticks=[], exact="y")
     highest = max(best.risk for best in result.best.values())
-    risks.axes((0, highest), rows, "risk", "", "Its expected loss", yticks=[], exact="y")
+    risks.axes((0, highest), rows, "risk, in units of σ", "", "Its expected loss", yticks=[], exact="y")
     for row, ((name, best), colour) in enumerate(zip(result.best.items(), COLOURS, strict=True)):
         interval_row(intervals, -row, name, best, colour)
-        risks.fill(
-            [0, result.floor],
-            -row - 0.25,
-            -row + 0.15,
-            style.GUIDE,
-            "the floor: this test, with σ known",
-            0.7,
-        )
-        risks.fill([result.floor, best.risk], -row - 0.25, -row + 0.15, colour, alpha=1)
+        risk_bar(risks, -row, [0, result.floor], style.GUIDE, "the floor: this test, with σ known", 0.7)
+        risk_bar(risks, -row, [result.floor, best.risk], colour)
         row_name(risks, -row, f"{number(best.risk)}: {abs(best.risk / result.floor - 1):.0%} above the floor")

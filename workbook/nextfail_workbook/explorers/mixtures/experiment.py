@@ -12,7 +12,6 @@ from scipy import stats
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Control, Slider
-from nextfail_workbook.explorer import may_have_no_answer
 from nextfail_workbook.explorers.common import seed_control
 from nextfail_workbook.explorers.life_test import Data, LifeTest
 
@@ -104,8 +103,7 @@ class Experiment:
     def _run(self, m: int, b1: float, b2: float, d1: float, d2: float, **simulated: Any) -> Run:
         model = gompertz_model(b1, b2, d1, d2, self.unit)
         test, truth = (self.test, None) if self.test else _simulate(**simulated)
-        with may_have_no_answer():
-            return Run(model.fit(test.seen(m)), test.later(m), truth)
+        return Run(model.fit(test.seen(m)), test.later(m), truth)
 
 
 def _simulate(

@@ -9,13 +9,15 @@ import numpy as np
 
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, settle
-from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
+from nextfail_workbook.explorer import Explorer, Simulation
 from nextfail_workbook.explorers.common import level_control, outcome, rug
 from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import span
 
 from .experiment import FUTURES, Experiment, covered, known_model, like
+
+_PLACES = np.r_[np.linspace(0.01, 1, 60) ** 1.5, 1.1, 1.25, 1.5, 3]  # on to the end of a rounded axis
 
 
 def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
@@ -25,11 +27,12 @@ def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
 
     @lru_cache(maxsize=4)
     def predict(posterior: Any, rank: int, new: Any, lam: float) -> SimpleNamespace:
-        with may_have_no_answer():
-            future = posterior.predict(rank, new=new)
+        future = posterior.predict(rank, new=new)
         lower, upper, end = future.ppf([lam / 2, 1 - lam / 2, 0.998])
-        t = future.support.lower + (end - future.support.lower) * np.linspace(0.01, 1, 60) ** 1.5
-        return SimpleNamespace(rank=rank, new=new, interval=(lower, upper), t=t, density=future.pdf(t))
+        t = future.support.lower + (end - future.support.lower) * _PLACES
+        return SimpleNamespace(
+            rank=rank, new=new, interval=(lower, upper), end=end, t=t, density=future.pdf(t)
+        )
 
     def compute(r: int, N: int, s: int, lam: float, **values: Any) -> SimpleNamespace:
         posterior, later, truth = experiment.run(**values)
@@ -80,7 +83,7 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     titles = f"One sample: rank {same.rank} of this test", f"Two samples: rank {new.rank} of {new.new.n} new"
     for panel, future, title in zip((left, right), (same, new), titles, strict=True):
         t, density = future.t, future.density
-        end = max([t[-1], *result.came]) if panel is left else t[-1]
+        end = max([future.end, *result.came]) if panel is left else future.end
         # Late in a long test the wait is short, and would be a spike on an axis from 0.
         panel.axes((max(0, t[0] - 3 * (end - t[0])), end), (0, 1.05 * density.max()), "age", "density", title)
         lower, upper = future.interval

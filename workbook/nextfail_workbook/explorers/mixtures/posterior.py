@@ -84,7 +84,8 @@ def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> Non
     share.fill(p, 0, density, style.POSTERIOR)
     share.line(p, density, style.POSTERIOR, "posterior")
 
-    wear.axes((0, 10), (0, 10), "a₁", "a₂", "Wear of each kind")
+    reach = (0, max(10, 1.2 * unit * max(np.median(result.draws[name]) for name in ("a1", "a2"))))
+    wear.axes(reach, reach, "a₁", "a₂", "Wear of each kind")
     for draws, colour in ((prior_draws, style.GUIDE), (result.draws, style.POSTERIOR)):
         wear.points(unit * draws["a1"], unit * draws["a2"], colour, ms=3.5, mew=0)
 

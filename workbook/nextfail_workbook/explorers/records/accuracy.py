@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import count_ticks, level_control, spread_over
 from nextfail_workbook.panel import Panel
 from nextfail_workbook.phrases import counted, number
@@ -37,8 +37,7 @@ def record_accuracy(series: ArrayLike | None = None, rate: float | None = None) 
 
     def compute(k: int, m: int, N: int, r: int, lam: float, alpha: float, beta: float) -> SimpleNamespace:
         def at(kept: tuple[int, int] | None) -> tuple[float, float]:
-            with may_have_no_answer():
-                return errors(fit(alpha, beta, kept), r, N, lam)
+            return errors(fit(alpha, beta, kept), r, N, lam)
 
         totals = {order: data.records(order).m for order in (*_ORDERS_COMPARED, k) if order <= size}
         counts = np.union1d(spread_over(totals[k], 8), [m]).tolist()

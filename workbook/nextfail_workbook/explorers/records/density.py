@@ -1,13 +1,15 @@
 """The predictive density, with three sets of the same probability."""
 
+from functools import lru_cache
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.panel import Panel, round_up
 from nextfail_workbook.phrases import counted, number, span
@@ -19,9 +21,12 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
     """Equal-tailed, shortest and HPD sets for one rank of a new sample. The default is the steel data."""
     data = Series(series, rate)
 
+    @lru_cache(maxsize=1)  # the level leaves the law, and the tables that it has built, as they are
+    def predict(N: int, r: int, k: int, m: int, alpha: float, beta: float) -> Any:
+        return data.fit(nf.GammaPrior(alpha, beta), k, m).predict(r, new=N)
+
     def compute(N: int, r: int, lam: float, k: int, m: int, alpha: float, beta: float) -> SimpleNamespace:
-        with may_have_no_answer():
-            future = data.fit(nf.GammaPrior(alpha, beta), k, m).predict(r, new=N)
+        future = predict(N, r, k, m, alpha, beta)
         lower, median, upper, far = future.ppf([lam / 2, 0.5, 1 - lam / 2, 0.996])
         pieces = np.array(future.hpd(1 - lam))
         # A set of one piece is also the shortest interval.
@@ -108,16 +113,16 @@ def _draw_sets(result: SimpleNamespace, panel: Panel) -> None:
 
 
 def _draw_log_scales(result: SimpleNamespace, panel: Panel) -> None:
-    t, heights = result.t, result.threshold * np.array([1e-3, 1e3])
+    t, heights = result.t, result.threshold * np.array([3e-3, 3e2])
     title = f"Log scales: {counted(len(result.pieces), 'piece')}"
     decades = np.ceil(np.log10(t[-1]) - np.log10(t[0]) - 1e-9)
     ticks = (t[0] * 10 ** np.round(decades * np.array([1, 3, 5]) / 6)).tolist()
     panel.axes(
-        t[[0, -1]], heights, "life", "", title, xlog=True, ylog=True, xticks=ticks, yticks=[], exact="xy"
+        t[[0, -1]], heights, "life", "", title, xlog=True, ylog=True, xticks=ticks, yticks=[], exact="x"
     )
-    curve = np.clip(result.density, heights[0] / 10, heights[1] * 10)
+    curve = np.clip(result.density, panel.ylim[0] / 10, panel.ylim[1] * 10)
     for piece in result.pieces:
         inside = (t >= piece[0]) & (t <= piece[1])
-        panel.fill(t[inside], heights[0], curve[inside], style.PREDICTION)
+        panel.fill(t[inside], panel.ylim[0], curve[inside], style.PREDICTION)
     panel.hline(result.threshold, style.GUIDE, "HPD threshold")
     panel.line(t, curve, style.PREDICTION)

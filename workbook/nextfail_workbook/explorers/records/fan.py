@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
+from nextfail_workbook.explorer import Explorer, Simulation
 from nextfail_workbook.explorers.common import count_ticks, level_control
-from nextfail_workbook.panel import Panel
+from nextfail_workbook.panel import Panel, round_up
 from nextfail_workbook.phrases import counted, span
 
 from .series import Series, prior_controls
@@ -23,9 +23,8 @@ def record_fan(series: ArrayLike | None = None, rate: float | None = None) -> Ex
 
     def compute(k: int, m: int, N: int, lam: float, alpha: float, beta: float) -> SimpleNamespace:
         ranks = np.arange(1, N + 1)
-        with may_have_no_answer():
-            posterior = data.fit(nf.GammaPrior(alpha, beta), k, m)
-            limits = [posterior.predict(r, new=N).ppf([lam / 2, 0.5, 1 - lam / 2]) for r in range(1, N + 1)]
+        posterior = data.fit(nf.GammaPrior(alpha, beta), k, m)
+        limits = [posterior.predict(r, new=N).ppf([lam / 2, 0.5, 1 - lam / 2]) for r in range(1, N + 1)]
         lower, median, upper = np.transpose(limits)
         source = counted(m, f"lower {k}-record")
         return SimpleNamespace(
@@ -63,7 +62,7 @@ def record_fan(series: ArrayLike | None = None, rate: float | None = None) -> Ex
 
 
 def _draw(result: SimpleNamespace, panel: Panel) -> None:
-    ranks, N = result.ranks, result.ranks.size
+    ranks, N = result.ranks, int(round_up(result.ranks.size))
     limits = (0.4, N + 0.6), (0, 1.05 * result.upper[-1])
     panel.axes(*limits, "rank r", "life", f"From {result.source}", xticks=count_ticks(N), exact="x")
     panel.fill(ranks, result.lower, result.upper, style.PREDICTION, alpha=0.12)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import count_ticks, spread_over
 from nextfail_workbook.panel import Panel, round_up
 from nextfail_workbook.phrases import counted, number
@@ -26,10 +26,9 @@ def record_priors(series: ArrayLike | None = None, rate: float | None = None) ->
         k: int, m: int, weight: float, alpha: float, beta: float, alpha2: float, beta2: float
     ) -> SimpleNamespace:
         counts = np.union1d(spread_over(data.records(k).m, 20), [m])
-        with may_have_no_answer():
-            parts = [nf.GammaPrior(alpha, beta), nf.GammaPrior(alpha2, beta2)]
-            prior = nf.PriorMixture(parts, weights=[weight, 1 - weight])
-            posteriors = {count: data.fit(prior, k, count) for count in counts[counts <= m].tolist()}
+        parts = [nf.GammaPrior(alpha, beta), nf.GammaPrior(alpha2, beta2)]
+        prior = nf.PriorMixture(parts, weights=[weight, 1 - weight])
+        posteriors = {count: data.fit(prior, k, count) for count in counts[counts <= m].tolist()}
         posterior, means = posteriors[m], (alpha / beta, alpha2 / beta2)
         estimate = posterior.theta.mean()
         theta = round_up(2.2 * max(*means, estimate)) * np.linspace(0.002, 1, 300)

@@ -9,7 +9,7 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.controls import Choice, Control, Slider
-from nextfail_workbook.explorer import Explorer, Simulation, may_have_no_answer
+from nextfail_workbook.explorer import Explorer, Simulation
 from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
@@ -49,11 +49,10 @@ def coverage(data: Data = None) -> Explorer:
         }
 
         def simulate(method: str, trials: int, seed: int) -> Any:
-            with may_have_no_answer():
-                return nf.simulate_coverage(*design, truth=theta, trials=trials, rng=seed, **methods[method])
+            return nf.simulate_coverage(*design, truth=theta, trials=trials, rng=seed, **methods[method])
 
         trials = min(_TESTS_A_MOVE, max(_DOTS, _NUMBERS_A_MOVE // max(m, 1)))
-        runs = {method: simulate(method, trials, 1) for method in methods}
+        runs = {method: simulate(method, trials, 0) for method in methods}
         subject = {_INTERVAL: f"interval for failure {s}", _SIMPLEX: "simplex", _TWO_STEP: "two-step region"}
         return SimpleNamespace(
             runs=runs, simulate=simulate, trials=trials, m=m, s=s, level=level, subject=subject[target]

@@ -1,6 +1,7 @@
 """The two-step region of a pair beside its exact HPD region."""
 
 import math
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,7 +13,7 @@ from nextfail_workbook.controls import Choice, Slider, Toggle
 from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
 from nextfail_workbook.explorers.common import level_control, outcome
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
+from nextfail_workbook.panel import Panel, round_range
 from nextfail_workbook.phrases import counted, number
 
 from .shared import Design, in_view, symbol, view_control
@@ -24,19 +25,23 @@ def pair_regions(data: Data = None) -> Explorer:
     """Two regions for failures r and s. `data` is a Sample or a complete test's times."""
     test = Design(data)
 
+    @lru_cache(maxsize=1)  # the form of the two-step region and the view leave all this as it is
+    def exact(n: int | None, m: int, alpha: float, beta: float, r: int, s: int, lam: float) -> dict[str, Any]:
+        fit = test.fit(n, m, alpha, beta)
+        pair = fit.posterior.predict_pair(r, s)
+        hpd = pair.hpd(1 - lam)
+        # For a normal law the peak would be the threshold over λ.
+        contours = [pair.contour(hpd.threshold / lam**power) for power in (0.4, 0.75)]
+        return vars(fit) | {"pair": pair, "hpd": hpd, "outline": hpd.outline(), "contours": contours}
+
     def compute(m: int, r: int, s: int, lam: float, n: int | None = None, **more: Any) -> SimpleNamespace:
         level, forms = 1 - lam, {step: _FORMS[more[step]] for step in ("first", "second")}
-        with may_have_no_answer():
-            result = test.fit(n, m, more["alpha"], more["beta"])
-            result.pair = pair = result.posterior.predict_pair(r, s)
-            result.hpd = pair.hpd(level)
+        result = SimpleNamespace(**exact(n, m, more["alpha"], more["beta"], r, s, lam))
         try:
             with may_have_no_answer():
-                result.two_step = pair.two_step(level, first_level=level ** more["split"], **forms)
+                result.two_step = result.pair.two_step(level, first_level=level ** more["split"], **forms)
         except NoAnswer as reason:
             result.two_step, result.reason = None, str(reason).partition(":")[0]
-        # For a normal law the peak would be the threshold over λ.
-        result.contours = [pair.contour(result.hpd.threshold / lam**power) for power in (0.3, 0.6, 0.85)]
         known = more["reveal"] and s - m <= len(result.later)
         result.actual = result.later[None, [r - m - 1, s - m - 1]] if known else None
         result.view = more["view"]
@@ -89,7 +94,7 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     def shown(times: NDArray[Any]) -> NDArray[Any]:
         return in_view(times, start, result.view)
 
-    hpd = shown(result.hpd.outline())
+    hpd = shown(result.outline)
     two_step = hpd if result.two_step is None else shown(result.two_step.outline())
     # An endless region runs off the page.
     framed = (
@@ -103,8 +108,8 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     )
     labels = (f"{first} − {now}", f"{second} − {first}") if spacings else (first, second)
     title = "Two-step region" + ("" if result.two_step is None else f": area {_area(result.two_step)}")
-    left.axes(x, y, *labels, title)
-    right.axes(x, y, *labels, f"HPD region: area {_area(result.hpd)}")
+    left.axes(x, y, *labels, title, exact="xy")
+    right.axes(x, y, *labels, f"HPD region: area {_area(result.hpd)}", exact="xy")
 
     contours = [shown(contour) for contour in result.contours if len(contour)]
     right.polygon(hpd, style.PREDICTION, "HPD region", alpha=0.15)
@@ -131,4 +136,4 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
 def _limits(values: NDArray[Any], origin: float) -> tuple[float, float]:
     """A range around the values, from the origin unless they are far from it."""
     low, high = values.min(), values.max()
-    return origin if low - origin < high - low else low, high + 0.03 * (high - low)
+    return round_range(origin if low - origin < high - low else low, high + 0.03 * (high - low), parts=3)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, Toggle
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import count_ticks, level_control
 from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel, round_up
@@ -29,10 +29,9 @@ def simplex(data: Data = None) -> Explorer:
     def compute(
         m: int, N: int, view: str, lam: float, reveal: bool, alpha: float, beta: float, n: int | None = None
     ) -> SimpleNamespace:
-        with may_have_no_answer():
-            result = test.fit(n, m, alpha, beta)
-            future = result.posterior.predict_next(N)
-            result.region = future.hpd(1 - lam)
+        result = test.fit(n, m, alpha, beta)
+        future = result.posterior.predict_next(N)
+        result.region = future.hpd(1 - lam)
         result.N, result.view, result.futures = N, view, future.rvs(_FUTURES, rng=3)
         result.inside = result.region.contains(result.futures)
         result.actual = result.later[None, :N] if reveal and len(result.later) >= N else np.empty((0, N))

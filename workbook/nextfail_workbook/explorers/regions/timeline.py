@@ -8,7 +8,7 @@ from scipy import stats
 
 from nextfail_workbook import style
 from nextfail_workbook.controls import Slider, Toggle
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.explorers.common import count_ticks, level_control, outcome, spread_over
 from nextfail_workbook.explorers.life_test import Data
 from nextfail_workbook.panel import Panel
@@ -26,9 +26,8 @@ def timeline(data: Data = None) -> Explorer:
     def compute(
         m: int, r: int, reveal: bool, alpha: float, beta: float, lam: float, n: int | None = None
     ) -> SimpleNamespace:
-        with may_have_no_answer():
-            result = test.fit(n, m, alpha, beta)
-            result.future = result.posterior.predict(r)
+        result = test.fit(n, m, alpha, beta)
+        result.future = result.posterior.predict(r)
         result.interval = result.future.interval(1 - lam)
         result.r, result.level, result.prior = r, 1 - lam, (alpha, beta)
         result.rows = test.last_rank(SimpleNamespace(n=n, m=m))
