@@ -113,7 +113,9 @@ def _draw(result: SimpleNamespace, *panels: Panel) -> None:
 def _draw_intervals(run: Any, panel: Panel) -> None:
     rows, hits = np.arange(_ROWS, 0, -1), run.hits[:_ROWS]
     lower, upper = np.minimum(run.intervals[:_ROWS], 2 * panel.xlim[1]).T
-    panel.segments(lower, rows, upper, rows, style.SECOND, f"interval, in the first {_ROWS} tests", lw=3)
+    label = f"interval, in the first {_ROWS} tests"
+    panel.segments(lower[hits], rows[hits], upper[hits], rows[hits], style.SECOND, label, lw=3)
+    panel.segments(lower[~hits], rows[~hits], upper[~hits], rows[~hits], style.MISS, lw=3, alpha=0.7)
     _draw_hits(panel, run.actual[:_ROWS, 0], rows, hits)
 
 
