@@ -20,6 +20,10 @@ class GammaPrior:
         for name, value in (("alpha", self.alpha), ("beta", self.beta)):
             if number(value, f"the prior's {name}") < 0:
                 raise ValueError(f"the prior's {name} must not be negative, but is {value}: (0, 0) is 1/θ")
+        if self.alpha > 1e10:
+            raise ValueError(
+                f"the prior's alpha must be at most 1e10, not {self.alpha:g}: that already fixes θ"
+            )
 
 
 JEFFREYS = GammaPrior(0, 0)

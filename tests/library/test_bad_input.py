@@ -29,6 +29,8 @@ POSTERIOR = nf.Exponential().fit(TEST)
         (lambda: nf.censored([1, 2], 5, until=1.5), "comes before"),
         (lambda: nf.Sample([1, 2], 5), "not a scheme"),
         (lambda: nf.GammaPrior(-1, 0), "must not be negative"),
+        (lambda: nf.GammaPrior(1e300, 1), "at most 1e10"),
+        (lambda: nf.GeneralizedExponential(rate=1e5).fit(TEST).estimate(), "unit of time"),
         (lambda: nf.Exponential((1, 2)), "not a prior"),
         (lambda: nf.Exponential().fit([1, 2]), "not bare times"),
         (lambda: nf.Exponential().fit(nf.censored([0, 0], 5)), "no time on test"),

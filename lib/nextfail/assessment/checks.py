@@ -71,9 +71,8 @@ class Check:
             where = f"far before {first:.4g}, the earliest failure in the data"
         else:
             return None
-        return (
-            f"{time:.4g} is {where}: a prediction there rests on the model's tail, which no check can test."
-        )
+        shown = f"{time:.4g}" if math.isfinite(time) else "An endless limit"
+        return f"{shown} is {where}: a prediction there rests on the model's tail, which no check can test."
 
     def __repr__(self) -> str:
         return f"Check({self.verdict})"

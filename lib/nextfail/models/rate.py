@@ -98,7 +98,11 @@ class RatePosterior(Posterior):
 
     def estimate(self) -> Life:
         """Return the law of one life at the posterior mean of θ."""
-        return self.model.given(self.theta.mean())
+        if not 0 < (theta := self.theta.mean()) < math.inf:
+            raise ValueError(
+                f"θ is beyond the range of floats: check that {self.model!r} suits the unit of time"
+            )
+        return self.model.given(theta)
 
     def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
         bounded = lower and start is not None

@@ -93,6 +93,9 @@ def condense(points: Array, weights: Array, bins: int = 32, order: int = 4) -> t
     """
     if len(points) <= bins * order:
         return points, weights
+    untied = np.flatnonzero(np.diff(points, prepend=np.nan))  # ties come in runs
+    if len(untied) < len(points):
+        return condense(points[untied], np.add.reduceat(weights, untied), bins, order)
     if len(points) > _BLOCK:
         blocks = (slice(start, start + _BLOCK) for start in range(0, len(points), _BLOCK))
         points, weights = np.hstack([condense(points[each], weights[each], bins, order) for each in blocks])
