@@ -274,3 +274,13 @@ def test_jeffreys_prior_covers_exactly_on_records_drawn_from_raw_series(k, m, th
 def test_a_question_with_no_answer_says_why(question, message):
     with pytest.raises(ValueError, match=message):
         question()
+
+
+@pytest.mark.parametrize("rate", [1e-40, 1.4e-7, 1e9, 1e40])
+def test_the_hpd_set_does_not_depend_on_the_unit_of_time(rate):
+    def pieces(rate):
+        model = nf.GeneralizedExponential(nf.GammaPrior(0.5, 0.5), rate=rate)
+        future = model.fit(nf.Sample([0.81 / rate], nf.Records(lower=True))).predict(4, new=10)
+        return rate * np.array([*future.hpd(0.95), future.shortest(0.95)])
+
+    assert pieces(rate) == pytest.approx(pieces(1), rel=1e-5)

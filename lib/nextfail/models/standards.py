@@ -113,15 +113,19 @@ def log_axis(centre: float = 0.0, unit: float = 1.0) -> Axis:
 def mirror_axis(rate: float) -> Axis:
     """Return y = log τ(rate · t), which falls as t grows."""
 
-    def forward(t: Array) -> Array:
-        return np.where(rate * t > 40, -rate * t, np.log(mirror(rate * t)))
+    def depth(t: Array) -> Array:
+        """Return τ(rate · t), also where the product underflows."""
+        return np.where(rate * t < 1e-20, -np.log(rate) - np.log(t), mirror(rate * t))
 
-    return Axis(
-        forward,
-        lambda y: np.where(y < -40, -y, mirror(np.exp(y))) / rate,
-        lambda t: np.log(rate) - rate * t - np.log(-np.expm1(-rate * t)) - forward(t),
-        falling=True,
-    )
+    def forward(t: Array) -> Array:
+        return np.where(rate * t > 40, -rate * t, np.log(depth(t)))
+
+    def inverse(y: Array) -> Array:
+        return np.where(
+            y > 4, np.exp(-np.exp(y) - np.log(rate)), np.where(y < -40, -y, mirror(np.exp(y))) / rate
+        )
+
+    return Axis(forward, inverse, lambda t: np.log(rate) - rate * t + depth(t) - forward(t), falling=True)
 
 
 def oriented(standard: Standard, axis: Axis, lower: bool) -> tuple[Standard, int]:
