@@ -59,7 +59,8 @@ class Predictive:
         times = numbers(t, "the times")
         low, high = self.support
         y = self._from_time(np.where(times == 0, 1e-300, times) if low == 0 else times).ravel()
-        y = np.where((times >= low) & (times <= high), np.clip(y.reshape(times.shape), *self._inside), np.inf)
+        possible = (times >= low) & (times <= high) & np.isfinite(times)
+        y = np.where(possible, np.clip(y.reshape(times.shape), *self._inside), np.inf)
         density = self._law.evaluate(y.ravel(), None)[1].reshape(times.shape)
         return np.fmax(density * np.exp(-y) if self._log_time else density, 0)[()]
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import nextfail as nf
 
-MODELS = [nf.Exponential(), nf.Gamma(2.5), nf.Weibull(), nf.Lognormal(), nf.Normal()]
+MODELS = [nf.Exponential(), nf.Gamma(2.5), nf.Weibull(), nf.Lognormal(), nf.Normal(), nf.ShiftedExponential()]
 
 
 @st.composite
@@ -56,3 +56,10 @@ def test_the_ends_of_the_line_give_no_nan_and_no_warning(model, question):
 def test_survivors_far_beyond_a_cluster_of_failures_set_the_spread(model):
     tight, tied = (nf.censored(100 + d * np.array([0, 1, 3]), 10, until=1000) for d in (1e-6, 1e-10))
     assert model.fit(tied).predict(4).median() == pytest.approx(model.fit(tight).predict(4).median())
+
+
+def test_three_early_failures_of_many_have_an_optimum_that_moves_with_the_data():
+    scheme, loss = nf.GeneralizedOrderStatistics(103, -0.7, 1.5), nf.Loss(1, 10, 20)
+    fits = [nf.Normal().fit(nf.Sample([103.49, second, 141.37], scheme)) for second in (104.89, 104.92)]
+    one, other = (fit.predict(5).optimal(loss) for fit in fits)
+    assert tuple(one) == pytest.approx(tuple(other), rel=1e-3)

@@ -21,6 +21,8 @@ from nextfail.posterior import Posterior, checked_samples
 from nextfail.samples import Sample
 from nextfail.validation import number, positive
 
+_STEEPEST = 12.0  # log(1/σ) in standardized units. No mass lies there, and beyond it rounding takes over.
+
 
 @dataclass(frozen=True)
 class LocationScale:
@@ -111,7 +113,9 @@ class LocationScalePosterior(Posterior):
         fall = np.full((1, 1), PLAIN.drop / self._power)
         reach = fall + np.sqrt(2 * fall)
         self._range = span(
-            lambda logs: self._lines(logs.T).log_mass.T,
+            lambda logs: np.where(
+                logs < _STEEPEST, self._lines(np.minimum(logs, _STEEPEST).T).log_mass.T, -np.inf
+            ),
             -0.5 - np.minimum(reach, fall + 1),
             0.3 + np.log1p(reach),
             PLAIN.drop,

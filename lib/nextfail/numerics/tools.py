@@ -50,9 +50,10 @@ def span(log_density: Callable[[Array], Array], low: Array, high: Array, drop: f
         inside = values >= values.max(axis=1, keepdims=True) - drop
         first = inside.argmax(axis=1, keepdims=True)
         last = cells - inside[:, ::-1].argmax(axis=1, keepdims=True)
+        outwards = np.where(last - first < cells / 2, 2 * width, width)  # a missed peak is sought by doubling
         low, high = (
-            np.where(first == 0, low - width, low + (first - 1) * width / cells),
-            np.where(last == cells, high + width, low + (last + 1) * width / cells),
+            np.where(first == 0, low - outwards, low + (first - 1) * width / cells),
+            np.where(last == cells, high + outwards, low + (last + 1) * width / cells),
         )
         if np.all((first > 0) & (last < cells) & (last - first >= cells / 2)):
             return low, high
