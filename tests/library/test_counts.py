@@ -120,3 +120,9 @@ def test_the_number_of_further_records_is_negative_binomial():
 def test_a_finished_test_has_no_units_to_count():
     with pytest.raises(ValueError, match="new="):
         nf.Exponential().fit(nf.censored(TIMES, n=6)).predict_count(by=60)
+
+
+def test_an_endless_count_far_beyond_the_data_keeps_its_digits():
+    posterior = nf.Weibull().fit(nf.censored(nf.Weibull().given(0.7, 1).simulate(10_008, 8, rng=0), 10_008))
+    median = posterior.predict(1, new=nf.Records(3)).median()
+    assert posterior.predict_count(by=median, new=nf.Records(3)).sf(0) == pytest.approx(0.5, abs=5e-6)

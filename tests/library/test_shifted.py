@@ -217,3 +217,8 @@ def test_predictions_follow_the_unit_and_the_zero_of_time(power, shift, new):
 def test_data_that_cannot_fix_the_parameters_are_refused(data, message):
     with pytest.raises(ValueError, match=message):
         MODEL.fit(data)
+
+
+def test_lower_records_watched_past_the_last_one_can_be_fitted():
+    sample = nf.Sample([2.6478, 2.07328, 1.75421], nf.Records(2, lower=True), until=1.40337)
+    assert MODEL.fit(sample).predict(4).median() < sample.until

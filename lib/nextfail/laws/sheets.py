@@ -64,7 +64,8 @@ class Sheet:
             )
 
         along = max(roughness(1), 1)
-        if self.finer and roughness(0) > 1 and len(self.slopes) < 400 and v.size * along < _MOST_NODES / 2:
+        # If the nodes cannot resolve both directions, they leave both equally rough.
+        if len(self.slopes) < 400 and roughness(0) > max(1, 2 * along * v.size / _MOST_NODES) and self.finer:
             return self.finer.resolved(value, scale)
         v, weights = self.lines.nodes(max(1, min(along, _MOST_NODES / v.size)))
         return value(self.life(v)), (weights * self.masses).ravel()

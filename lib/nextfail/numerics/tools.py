@@ -50,7 +50,9 @@ def span(log_density: Callable[[Array], Array], low: Array, high: Array, drop: f
         inside = values >= values.max(axis=1, keepdims=True) - drop
         first = inside.argmax(axis=1, keepdims=True)
         last = cells - inside[:, ::-1].argmax(axis=1, keepdims=True)
-        outwards = np.where(last - first < cells / 2, 2 * width, width)  # a missed peak is sought by doubling
+        # A peak beyond an end is sought by doubling. A tail beyond one needs only what is inside again.
+        missed = values.argmax(axis=1, keepdims=True) % cells == 0
+        outwards = width * np.where(missed, 2, (last - first) / cells)
         low, high = (
             np.where(first == 0, low - outwards, low + (first - 1) * width / cells),
             np.where(last == cells, high + outwards, low + (last + 1) * width / cells),
