@@ -30,4 +30,5 @@ dependencies:
   - pip:
       - math-core>=0.9
       - playwright>=1.45
+      - zlib-ng>=0.5; python_version < '3.15' and platform_machine != 'ARM64'
       - -e .

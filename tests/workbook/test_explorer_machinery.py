@@ -19,6 +19,7 @@ from nextfail_workbook.controls import Choice, Slider, Steps, Toggle
 from nextfail_workbook.explorer import Explorer, NoAnswer, Simulation
 from nextfail_workbook.panel import Panel, round_range
 from nextfail_workbook.phrases import span
+from nextfail_workbook.png import encode_png
 
 RANKS = [
     Slider("n", "units", 30, 3, 200),
@@ -190,7 +191,7 @@ def test_memory_stays_level():
 
 def test_the_png_holds_the_pixels():
     picture = np.random.default_rng(0).integers(0, 256, (7, 11, 4), dtype=np.uint8)
-    np.testing.assert_array_equal(pixels(canvas.encode_png(picture)), picture)
+    np.testing.assert_array_equal(pixels(encode_png(picture)), picture)
 
 
 @settings(derandomize=True, database=None)

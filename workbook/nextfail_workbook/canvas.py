@@ -1,7 +1,5 @@
 """Paints panels on one kept figure: marks are blitted over a cached background of axes and legend."""
 
-import struct
-import zlib
 from collections import OrderedDict
 from collections.abc import Sequence
 from functools import lru_cache
@@ -223,14 +221,3 @@ def _handle(key: Key, x: float, y: float, width: float, height: float) -> Artist
     face = "white" if key.hollow else key.colour
     look: dict[str, Any] = {"ls": key.linestyle, "marker": key.marker, "mfc": face, "mew": 1.5, "ms": 7}
     return Line2D([x, x + width / 2, x + width], [y] * 3, color=key.colour, lw=2.2, markevery=[1], **look)
-
-
-def encode_png(pixels: Pixels) -> bytes:
-    """RGBA pixels as a PNG. Pillow tries five filters on every row, which would take most of a move."""
-    height, width, _ = pixels.shape
-    rows = np.zeros((height, 1 + 4 * width), dtype=np.uint8)  # each row starts with its filter, none
-    rows[:, 1:] = pixels.reshape(height, -1)
-    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
-    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND")
-    framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
-    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

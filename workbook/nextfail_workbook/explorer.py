@@ -12,10 +12,11 @@ import ipywidgets
 import numpy as np
 
 from nextfail_workbook import frames, style
-from nextfail_workbook.canvas import Canvas, encode_png
+from nextfail_workbook.canvas import Canvas
 from nextfail_workbook.controls import CONTROLS_CSS, Control, Values, settle
 from nextfail_workbook.lettering import Pixels
 from nextfail_workbook.panel import Panel
+from nextfail_workbook.png import encode_png
 
 
 class NoAnswer(ValueError):
