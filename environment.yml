@@ -21,6 +21,7 @@ dependencies:
   - nh3>=0.3
   - numpy>=2.0
   - openpyxl>=3.1
+  - pandas>=2.2
   - pillow>=10.3
   - pygments>=2.17
   - pytest>=8.2

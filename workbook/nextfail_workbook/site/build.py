@@ -15,7 +15,7 @@ from ..execute import execute
 from .page import GENERATOR, Site
 
 PAGE_BYTES = 7_800_000
-_FRAMES_PER_PAGE, _FRAMES_PER_EXPLORER = 330, 125
+_FRAMES_PER_PAGE, _FRAMES_PER_EXPLORER = 440, 150
 
 
 def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Path:
