@@ -12,6 +12,7 @@ from .chapters import (
     read_notebook,
     without_solutions,
 )
+from .files import write_whole
 from .saving import pre_save_hook
 
 
@@ -37,18 +38,11 @@ def hand_out(folder: Path, *, student: bool = False) -> list[str]:
         target = folder / chapter.name
         present = target.read_bytes() if target.exists() else None
         if present in (None, original):
-            _write_whole(target, wanted)
+            write_whole(target, wanted)  # half a copy would pass for the user's own work, and be kept
         elif present != wanted:
             warning = " IT STILL HOLDS SOLUTIONS." if student and _holds_solutions(target) else ""
             notes.append(f"Kept your {target.name}; delete it to get a fresh copy.{warning}")
     return notes
-
-
-def _write_whole(target: Path, content: bytes) -> None:
-    """Half a copy would pass for the user's own work, and be kept for ever."""
-    partial = target.with_name(f".{target.name}.part")
-    partial.write_bytes(content)
-    partial.replace(target)
 
 
 def _holds_solutions(path: Path) -> bool:

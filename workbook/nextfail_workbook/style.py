@@ -27,7 +27,6 @@ SECOND = "#56B4E9"  # a second prediction beside the first, such as the shortest
 GUIDE = "#B5B5B5"  # reference lines and units still running
 
 DENSITY = LinearSegmentedColormap.from_list("density", ["white", SECOND, PREDICTION])
-BELIEF = LinearSegmentedColormap.from_list("belief", ["white", POSTERIOR, "#6B2450"])
 
 WIDTH = 10.0  # inches
 PAGE_WIDTH = 800  # CSS pixels

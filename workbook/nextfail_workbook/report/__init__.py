@@ -1,7 +1,6 @@
 """An answer as one offline HTML page."""
 
 import os
-import secrets
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook.answering import Answer, Question
 from nextfail_workbook.answering.question import require_life_test
+from nextfail_workbook.files import write_whole
 from nextfail_workbook.reading import Reading
 
 from .page import first_answer, page
@@ -56,12 +56,8 @@ def check_target(path: Path, source: str | None = None) -> None:
 
 def save(reading: Reading, answer: Answer, path: Path) -> None:
     """Write the page whole or not at all."""
-    content, target = page(reading, answer).encode(errors="replace"), Path(os.path.realpath(path))
-    draft = target.with_name(f".nextfail-{secrets.token_hex(6)}.part")
+    content = page(reading, answer).encode(errors="replace")
     try:
-        draft.write_bytes(content)
-        draft.replace(target)
+        write_whole(Path(os.path.realpath(path)), content)
     except OSError as error:
         raise ValueError(f"cannot write {str(path)!r}: {error.strerror}") from None
-    finally:
-        draft.unlink(missing_ok=True)
