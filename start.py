@@ -70,12 +70,12 @@ def module_and_arguments(arguments: list[str]) -> list[str]:
     if arguments[:1] == ["test"]:
         return ["pytest", *arguments[1:]]
     if arguments[:1] == ["refresh"]:
-        return ["nextfail_workbook.refresh", *arguments[1:]]
+        return ["nextfail_workbook.jupyter.refresh", *arguments[1:]]
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("--student", "--version")):
-        return ["nextfail_workbook.cli", "lab", str(ROOT / "notebooks"), *arguments]
+        return ["nextfail_workbook.command_line.cli", "lab", str(ROOT / "notebooks"), *arguments]
     if arguments[0] == "--student":
-        return ["nextfail_workbook.cli", "lab", *arguments]
-    return ["nextfail_workbook.cli", *arguments]
+        return ["nextfail_workbook.command_line.cli", "lab", *arguments]
+    return ["nextfail_workbook.command_line.cli", *arguments]
 
 
 def hand_over(arguments: list[str]) -> int:

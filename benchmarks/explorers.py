@@ -18,7 +18,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import nextfail_workbook as wb
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.widgets.explorer import Explorer
 
 STOPS = 7
 MEMORY_MOVES = 1000

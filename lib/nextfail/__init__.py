@@ -1,6 +1,7 @@
 """Predict the next failures of a life test: scheme, sample, fit, posterior, predictive, interval."""
 
 from nextfail import datasets
+from nextfail.advice import NoAnswer
 from nextfail.assessment.coverage import simulate_coverage
 from nextfail.assessment.divergence import kl_risk, pair_kl_risk
 from nextfail.extraction import records
@@ -15,6 +16,7 @@ from nextfail.samples import Sample, censored, life_data
 from nextfail.schemes import GeneralizedOrderStatistics, OrderStatistics, Records
 from nextfail.shifted.model import ShiftedExponential
 
+__version__ = "0.2.0"
 __all__ = [
     "AccuracyWarning",
     "Component",
@@ -27,6 +29,7 @@ __all__ = [
     "Lognormal",
     "Loss",
     "Mixture",
+    "NoAnswer",
     "Normal",
     "OrderStatistics",
     "PriorMixture",

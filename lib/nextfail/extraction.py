@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.advice import NoAnswer
 from nextfail.samples import Sample
 from nextfail.schemes import Records
 from nextfail.validation import times
@@ -34,11 +35,11 @@ def records(series: ArrayLike, k: int = 1, lower: bool = False) -> Sample:
     """
     observations, scheme = times(series, "the values of the series"), Records(k, lower)
     if not observations.size:
-        raise ValueError("the series is empty: give one or more values, in the order of their arrival")
+        raise NoAnswer("the series is empty", "give one or more values, in the order of their arrival")
     if scheme.k > observations.size:
-        raise ValueError(
-            f"k = {scheme.k} is larger than the series, of length {observations.size}: "
-            f"choose k from 1 to {observations.size}"
+        raise NoAnswer(
+            f"k = {scheme.k} is larger than the series, of length {observations.size}",
+            f"choose k from 1 to {observations.size}",
         )
     sign = -1.0 if lower else 1.0
     values, positions = _upper_records((sign * observations).tolist(), scheme.k)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import failed_share
 from nextfail.numerics.tools import Array, Seed, mirror, newton, quiet
 from nextfail.samples import Sample
@@ -96,10 +97,10 @@ class Life:
         """
         scheme = as_scheme(scheme)
         if m is None and math.isinf(scheme.n):
-            raise ValueError("records never end: pass m, the number of records to draw")
+            raise NoAnswer("records never end", "pass m, the number of records to draw")
         m = whole(scheme.n if m is None else m, "m")
         if m > scheme.n:
-            raise ValueError(f"m = {m} is past the scheme's end: draw at most {scheme.n} ranks")
+            raise NoAnswer(f"m = {m} is past the scheme's end", f"draw at most {scheme.n} ranks")
         shape = (m,) if size is None else (whole(size, "size"), m)
         steps = np.random.default_rng(rng).standard_exponential(shape) / scheme.rate(np.arange(1, m + 1))
         return self._time_at(steps.cumsum(axis=-1), scheme.lower)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.counts import Count, count_scale
 from nextfail.gaps import Gap
 from nextfail.laws.law import Law
@@ -59,10 +60,10 @@ class Posterior:
         rank = whole(rank, "the rank")
         scheme, seen, start = self._future(new)
         if rank <= seen:
-            raise ValueError(f"rank {rank} has already failed ({self._progress()}): {self._way_out()}")
+            raise NoAnswer(f"rank {rank} has already failed ({self._progress()})", f"{self._way_out()}")
         if rank > scheme.n:
             way_out = self._way_out() if new is None else f"ask for 1 to {scheme.n}"
-            raise ValueError(f"rank {rank} is past the last rank, {scheme.n}: {way_out}")
+            raise NoAnswer(f"rank {rank} is past the last rank, {scheme.n}", f"{way_out}")
         gap = scheme.gap(seen, rank)
         name = f"rank {rank} of {'' if new is None else 'new '}{scheme!r}"
         return self._predictive(lambda posterior: posterior._law(gap, start, scheme.lower), name)
@@ -71,9 +72,9 @@ class Posterior:
         """Predict the median of a new sample: its middle rank, or the midpoint of its two middle ranks."""
         scheme = as_scheme(new)
         if math.isinf(scheme.n):
-            raise ValueError(
-                "records never end, so they have no median: "
-                "for the first N upper k-records pass new=GeneralizedOrderStatistics(N, -1, k)"
+            raise NoAnswer(
+                "records never end, so they have no median",
+                "for the first N upper k-records pass new=GeneralizedOrderStatistics(N, -1, k)",
             )
         half = scheme.n // 2
 
@@ -102,7 +103,7 @@ class Posterior:
         """
         scheme, seen, start = self._future(new)
         if seen == scheme.n:
-            raise ValueError(f"no unit is still running ({self._progress()}): pass new=")
+            raise NoAnswer(f"no unit is still running ({self._progress()})", "pass $new")
         ends = self._counting_window(scheme, start, after, by)
 
         def hazard(life: Life) -> Array:
@@ -120,11 +121,11 @@ class Posterior:
 
     def predict_next(self, N: int) -> Any:
         """Predict the next N failures jointly. Only exponential lives have this."""
-        raise ValueError(self._no_joint_law())
+        raise NoAnswer(self._no_joint_law())
 
     def predict_pair(self, r: int, s: int) -> Any:
         """Predict the failures of ranks r < s jointly. Only exponential lives have this."""
-        raise ValueError(self._no_joint_law())
+        raise NoAnswer(self._no_joint_law())
 
     def check(self, level: float = 0.95) -> "Check":
         """Check the model against the first sample: a probability plot and a goodness-of-fit test."""
@@ -176,17 +177,17 @@ class Posterior:
         forward, side = (-1, "above") if scheme.lower else (1, "before")
         for name, t in (("after", opening), ("by", by)):
             if t is not None and start is not None and forward * (t - start) < 0:
-                raise ValueError(
-                    f"{name} = {t:g} is {side} {start:g}, which the test has already reached: "
-                    "times are ages since its start, not waits from now"
+                raise NoAnswer(
+                    f"{name} = {t:g} is {side} {start:g}, which the test has already reached",
+                    "times are ages since its start, not waits from now",
                 )
             if t is not None and t < self.estimate()._least:
-                raise ValueError(f"{name} = {t:g} is negative: times are ages since the start of the test")
+                raise NoAnswer(f"{name} = {t:g} is negative", "times are ages since the start of the test")
         if opening is not None and forward * (by - opening) < 0:
-            raise ValueError(f"by = {by:g} is {side} after = {opening:g}: swap them")
+            raise NoAnswer(f"by = {by:g} is {side} after = {opening:g}", "swap them")
         independent = math.isinf(scheme.n) or scheme.rate(scheme.n) == scheme.fall
         if after is not None and not independent:
-            raise ValueError("after= needs order statistics or Records: for this scheme count from its start")
+            raise NoAnswer("after= needs order statistics or Records", "for this scheme count from its start")
         return [start, opening, by]
 
     def _no_joint_law(self) -> str:
@@ -202,29 +203,29 @@ class Posterior:
     def _way_out(self) -> str:
         sample = self.sample
         if not sample.running:
-            return "no unit is still running, so pass new="
+            return "no unit is still running, so pass $new"
         last = "or later" if math.isinf(sample.n) else f"to {sample.scheme.n}"
-        return f"ask for {sample.m + 1} {last}, or pass new="
+        return f"ask for {sample.m + 1} {last}, or pass $new"
 
 
 def checked_samples(model: Any, samples: Sequence[Sample], least: str) -> Sequence[Sample]:
     """Refuse what is not a sample, and times outside the support: `least` is "any", "zero" or "positive"."""
     for sample in samples:
         if not isinstance(sample, Sample):
-            raise ValueError("fit takes samples, not bare times: wrap them, as in censored(times, n)")
+            raise NoAnswer("fit takes samples, not bare times", "wrap them, as in censored(times, n)")
         if least == "any":
             continue
         name = type(model).__name__
         smallest = min(sample.values.min(initial=sample.end), sample.withdrawn.min(initial=sample.end))
         if smallest < 0:
-            raise ValueError(
-                f"a time is negative ({smallest:g}), but {name} lives are positive: "
-                "give ages since the start of the test, or use Normal"
+            raise NoAnswer(
+                f"a time is negative ({smallest:g}), but {name} lives are positive",
+                "give ages since the start of the test, or use $normal",
             )
         needs_positive = least == "positive" or sample.first > 1 or sample.scheme.lower
         if needs_positive and sample.values.min(initial=sample.end) == 0:
-            raise ValueError(
-                f"a time is zero, but {name} needs positive times here: "
-                "give the true small time, or leave out a unit that was dead on arrival"
+            raise NoAnswer(
+                f"a time is zero, but {name} needs positive times here",
+                "give the true small time, or leave out a unit that was dead on arrival",
             )
     return samples

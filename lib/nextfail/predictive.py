@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.laws.areas import TailAreas
 from nextfail.laws.highest_density import hpd, shortest
 from nextfail.laws.law import Law
@@ -147,7 +148,7 @@ class Predictive:
         _require_loss(loss)
         low, high = (self._from_time(numbers(end, "an interval's ends")) for end in (lower, upper))
         if np.any(low > high):
-            raise ValueError("an interval's lower end is above its upper end: give (lower, upper, loss)")
+            raise NoAnswer("an interval's lower end is above its upper end", "give (lower, upper, loss)")
         law, factor = self._costing
         if not law.has_mean:
             return np.full(np.broadcast(low, high).shape, np.inf)[()]
@@ -204,4 +205,4 @@ def _scores(q: ArrayLike) -> Array:
 
 def _require_loss(loss: Loss) -> None:
     if not isinstance(loss, Loss):
-        raise ValueError(f"{loss!r} is not a loss: pass Loss(width, early, late)")
+        raise NoAnswer(f"{loss!r} is not a loss", "pass Loss(width, early, late)")

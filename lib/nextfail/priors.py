@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from nextfail.advice import NoAnswer
 from nextfail.validation import number, positive
 
 
@@ -19,10 +20,10 @@ class GammaPrior:
     def __post_init__(self) -> None:
         for name, value in (("alpha", self.alpha), ("beta", self.beta)):
             if number(value, f"the prior's {name}") < 0:
-                raise ValueError(f"the prior's {name} must not be negative, but is {value}: (0, 0) is 1/θ")
+                raise NoAnswer(f"the prior's {name} must not be negative, but is {value}", "(0, 0) is 1/θ")
         if self.alpha > 1e10:
-            raise ValueError(
-                f"the prior's alpha must be at most 1e10, not {self.alpha:g}: that already fixes θ"
+            raise NoAnswer(
+                f"the prior's alpha must be at most 1e10, not {self.alpha:g}", "that already fixes θ"
             )
 
 
@@ -39,16 +40,16 @@ class PriorMixture:
     def __init__(self, priors: Sequence[GammaPrior], weights: Sequence[float] | None = None) -> None:
         parts = () if isinstance(priors, GammaPrior) else tuple(priors)
         if not parts or not all(isinstance(prior, GammaPrior) for prior in parts):
-            raise ValueError("a PriorMixture takes a list of one or more GammaPrior")
+            raise NoAnswer("a PriorMixture takes a list of one or more GammaPrior")
         if not all(prior.alpha > 0 and prior.beta > 0 for prior in parts):
-            raise ValueError(
-                "an improper prior has no weight in a mixture: make every alpha and beta positive"
+            raise NoAnswer(
+                "an improper prior has no weight in a mixture", "make every alpha and beta positive"
             )
         shares = [1.0] * len(parts) if weights is None else [number(w, "a weight") for w in weights]
         if len(shares) != len(parts):
-            raise ValueError(f"there are {len(parts)} priors but {len(shares)} weights: give one for each")
+            raise NoAnswer(f"there are {len(parts)} priors but {len(shares)} weights", "give one for each")
         if min(shares) < 0:
-            raise ValueError(f"a weight must not be negative, but one is {min(shares):g}")
+            raise NoAnswer(f"a weight must not be negative, but one is {min(shares):g}")
         total = positive(sum(shares), "the sum of the weights")
         object.__setattr__(self, "priors", parts)
         object.__setattr__(self, "weights", tuple(share / total for share in shares))

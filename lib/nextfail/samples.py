@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail import validation
+from nextfail.advice import NoAnswer
 from nextfail.numerics.tools import Array
 from nextfail.schemes import OrderStatistics, Records, Scheme
 
@@ -49,7 +50,7 @@ class Sample:
         positions: ArrayLike | None = None,
     ) -> None:
         if not isinstance(scheme, Scheme):
-            raise ValueError(f"{scheme!r} is not a scheme: pass OrderStatistics(n) or Records(), say")
+            raise NoAnswer(f"{scheme!r} is not a scheme", "pass OrderStatistics(n) or Records(), say")
         fields = {
             "values": _in_order(validation.times(values), scheme),
             "scheme": scheme,
@@ -62,12 +63,12 @@ class Sample:
                 value.flags.writeable = False
             object.__setattr__(self, name, value)
         if self.m > scheme.n:
-            raise ValueError(
-                f"the times reach rank m = {self.m}, but n is only {scheme.n}: "
-                "n counts all units on test, failed or not"
+            raise NoAnswer(
+                f"the times reach rank m = {self.m}, but n is only {scheme.n}",
+                "n counts all units on test, failed or not",
             )
         if self.first > 1 and not len(self.values):
-            raise ValueError(f"first = {first} needs the time of that rank: give at least one time")
+            raise NoAnswer(f"first = {first} needs the time of that rank", "give at least one time")
         object.__setattr__(self, "until", self._stopping_time(until))
 
     @property
@@ -126,15 +127,15 @@ class Sample:
     def _stopping_time(self, until: float | None) -> float | None:
         if until is None:
             if not len(self.values):
-                raise ValueError("there are no times: give the failures, or until= for a test without any")
+                raise NoAnswer("there are no times", "give the failures, or until= for a test without any")
             return None
         until = validation.number(until, "until")
         if len(self.values):
             last = self.values[-1]
             if until > last if self.scheme.lower else until < last:
-                raise ValueError(
-                    f"until = {until:g} comes before the last time seen, {last:g}: "
-                    "give the time at which the watching stopped, or leave it out"
+                raise NoAnswer(
+                    f"until = {until:g} comes before the last time seen, {last:g}",
+                    "give the time at which the watching stopped, or leave it out",
                 )
             if until == last or not self.running:
                 return None
@@ -148,9 +149,10 @@ def _in_order(values: Array, scheme: Scheme) -> Array:
     if wrong.any():
         kind, way = ("lower", "decrease") if scheme.lower else ("upper", "increase")
         before, after = values[wrong.argmax() :][:2]
-        raise ValueError(
-            f"the records are out of order: {kind} records must {way}, but {after:g} follows {before:g}. "
-            "Check lower=, or extract them from the raw series with records(series)"
+        raise NoAnswer(
+            "the records are out of order",
+            f"{kind} records must {way}, but {after:g} follows {before:g}. Check lower=, or extract "
+            "them from the raw series with records(series)",
         )
     return values
 
@@ -181,7 +183,7 @@ def life_data(failures: ArrayLike, suspensions: ArrayLike = ()) -> Sample:
     failed = validation.times(failures, "the failure times")
     suspended = validation.times(suspensions, "the suspension times")
     if not len(failed) + len(suspended):
-        raise ValueError("there are no times: give at least one failure or suspension")
+        raise NoAnswer("there are no times", "give at least one failure or suspension")
     latest = float(np.concatenate([failed, suspended]).max())
     scheme = OrderStatistics(len(failed) + int(np.sum(suspended == latest)))
     return Sample(failed, scheme, until=latest, withdrawn=suspended[suspended < latest])

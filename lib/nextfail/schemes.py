@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.validation import number, positive, whole
 
@@ -78,9 +79,9 @@ class GeneralizedOrderStatistics(Scheme):
     def __post_init__(self) -> None:
         object.__setattr__(self, "n", whole(self.n, "n, the number of ranks,"))
         if number(self.m, "the step parameter m") < -1:
-            raise ValueError(
-                f"the step parameter m must be at least -1, not {self.m}: "
-                "0 gives order statistics and -1 gives records"
+            raise NoAnswer(
+                f"the step parameter m must be at least -1, not {self.m}",
+                "0 gives order statistics and -1 gives records",
             )
         positive(self.k, "k")
         object.__setattr__(self, "fall", self.m + 1.0)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.numerics.tools import Array
 
 
@@ -14,21 +15,21 @@ def number(value: Any, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, (int, float, Real)) or not math.isfinite(value):
-        raise ValueError(f"{name} must be a finite number, not {value!r}")
+        raise NoAnswer(f"{name} must be a finite number, not {value!r}")
     return float(value)
 
 
 def positive(value: Any, name: str) -> float:
     """Return a number above zero."""
     if number(value, name) <= 0:
-        raise ValueError(f"{name} must be positive, not {value}")
+        raise NoAnswer(f"{name} must be positive, not {value}")
     return float(value)
 
 
 def whole(value: Any, name: str, least: int = 1) -> int:
     """Return a whole number that is at least `least`."""
     if number(value, name) % 1 or value < least:
-        raise ValueError(f"{name} must be a whole number, {least} or more, not {value}")
+        raise NoAnswer(f"{name} must be a whole number, {least} or more, not {value}")
     return int(value)
 
 
@@ -36,7 +37,7 @@ def probability_level(level: Any) -> float:
     """Return a level strictly between 0 and 1."""
     if not 0 < number(level, "the level") < 1:
         hint = f"for {level:g}% write {level / 100:g}" if 1 < level < 100 else "0.95 is usual"
-        raise ValueError(f"the level must be between 0 and 1, not {level:g}: {hint}")
+        raise NoAnswer(f"the level must be between 0 and 1, not {level:g}", f"{hint}")
     return float(level)
 
 
@@ -45,10 +46,10 @@ def numbers(values: Any, name: str) -> Array:
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError(f"{name} must be numbers: remove or convert any text and missing values") from None
+        raise NoAnswer(f"{name} must be numbers", "remove or convert any text and missing values") from None
     if np.isnan(array).any():
         place = f" at position {np.isnan(array).argmax() + 1}" if array.ndim else ""
-        raise ValueError(f"{name} have a missing value (NaN){place}: remove it, or fill it in")
+        raise NoAnswer(f"{name} have a missing value (NaN){place}", "remove it, or fill it in")
     return array
 
 
@@ -56,19 +57,19 @@ def probabilities(values: Any) -> Array:
     """Return an array of numbers from 0 to 1."""
     chances = numbers(values, "the probabilities")
     if ((chances < 0) | (chances > 1)).any():
-        raise ValueError("a probability must be between 0 and 1: for 95% write 0.95")
+        raise NoAnswer("a probability must be between 0 and 1", "for 95% write 0.95")
     return chances
 
 
 def times(values: Any, name: str = "the times") -> Array:
     """Return a list, an array or a pandas column as a new flat array of finite floats."""
     if getattr(getattr(values, "dtype", None), "kind", "f") in "mM":
-        raise ValueError(f"{name} are dates or durations: convert them to ages in one unit, such as hours")
+        raise NoAnswer(f"{name} are dates or durations", "convert them to ages in one unit, such as hours")
     if np.ma.is_masked(values):
         values = np.ma.filled(values.astype(float), np.nan)
     array = np.atleast_1d(numbers(values, name))
     if array.ndim != 1:
-        raise ValueError(f"{name} must be one list or column, not a table of shape {array.shape}")
+        raise NoAnswer(f"{name} must be one list or column, not a table of shape {array.shape}")
     if np.isinf(array).any():
-        raise ValueError(f"{name} must be finite, but position {np.isinf(array).argmax() + 1} is infinite")
+        raise NoAnswer(f"{name} must be finite, but position {np.isinf(array).argmax() + 1} is infinite")
     return array.copy()

@@ -74,7 +74,7 @@ def lab(tmp_path_factory):
         "JUPYTER_DATA_DIR": str(home / "data"),
         "JUPYTER_RUNTIME_DIR": str(runtime),
     }
-    command = [sys.executable, "-m", "nextfail_workbook.cli", "lab", str(folder)]
+    command = [sys.executable, "-m", "nextfail_workbook.command_line.cli", "lab", str(folder)]
     options = ["--no-browser", "--expose-app-in-browser"]
     with (
         log.open("w") as output,

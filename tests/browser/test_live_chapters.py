@@ -6,7 +6,7 @@ import urllib.request
 import pytest
 from playwright.sync_api import expect
 
-from nextfail_workbook.chapters import chapter_paths
+from nextfail_workbook.jupyter.chapters import chapter_paths
 
 PATIENCE = {"timeout": 60_000}
 STORED_PICTURE = ".jp-RenderedImage img"

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 import pytest
 from playwright.sync_api import expect
 
-from nextfail_workbook.chapters import chapter_paths
+from nextfail_workbook.jupyter.chapters import chapter_paths
 
 CHAPTERS = [f"{path.stem}.html" for path in chapter_paths()]
 
@@ -16,7 +16,9 @@ CHAPTERS = [f"{path.stem}.html" for path in chapter_paths()]
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    subprocess.run([sys.executable, "-m", "nextfail_workbook.cli", "render", "-o", folder], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "nextfail_workbook.command_line.cli", "render", "-o", folder], check=True
+    )
     return folder
 
 

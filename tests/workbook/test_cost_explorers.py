@@ -3,8 +3,8 @@
 import pytest
 
 import nextfail as nf
+from nextfail_workbook.drawing.phrases import span
 from nextfail_workbook.explorers.costs import EXPLORERS
-from nextfail_workbook.phrases import span
 
 TIMES = [120, 195, 231, 304, 330, 417]
 SUSPENDED = nf.life_data(TIMES, [80, 270, 480, 480, 480])

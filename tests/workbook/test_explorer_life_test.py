@@ -4,8 +4,8 @@ import pytest
 
 import nextfail as nf
 import nextfail_workbook as wb
+from nextfail_workbook.drawing.phrases import span
 from nextfail_workbook.explorers.life_test import LifeTest
-from nextfail_workbook.phrases import span
 
 SUSPENDED = nf.life_data([2, 5, 9, 14], [1, 6, 12])
 

@@ -14,12 +14,14 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 import nextfail as nf
-from nextfail_workbook import canvas, frames, style
-from nextfail_workbook.controls import Choice, Slider, Steps, Toggle
-from nextfail_workbook.explorer import Explorer, NoAnswer, Simulation
-from nextfail_workbook.panel import Panel, round_range
-from nextfail_workbook.phrases import span
-from nextfail_workbook.png import encode_png
+from nextfail_workbook import style
+from nextfail_workbook.drawing import canvas
+from nextfail_workbook.drawing.panel import Panel, round_range
+from nextfail_workbook.drawing.phrases import span
+from nextfail_workbook.drawing.png import encode_png
+from nextfail_workbook.widgets import frames
+from nextfail_workbook.widgets.controls import Choice, Slider, Steps, Toggle
+from nextfail_workbook.widgets.explorer import Explorer, NoAnswer, Simulation
 
 RANKS = [
     Slider("n", "units", 30, 3, 200),

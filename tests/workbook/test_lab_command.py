@@ -8,8 +8,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from nextfail_workbook.chapters import chapter_folder, chapter_paths
-from nextfail_workbook.cli import main, parse
+from nextfail_workbook.command_line.cli import main, parse
+from nextfail_workbook.jupyter.chapters import chapter_folder, chapter_paths
 
 
 def hand_out(folder, *options):

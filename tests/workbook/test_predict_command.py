@@ -10,7 +10,7 @@ from scipy import stats
 
 import nextfail as nf
 from nextfail_workbook.answering import figures
-from nextfail_workbook.cli import main
+from nextfail_workbook.command_line.cli import main
 
 LAST_FAILS = "time,event\n400,0\n450,0\n700,0\n900,1\n"
 TIED = "time\n40\n40\n40\n"
@@ -181,7 +181,7 @@ def test_help_shows_examples(capsys):
 
 def test_a_pipe_into_a_console_that_lacks_the_letters():
     result = subprocess.run(
-        [sys.executable, "-m", "nextfail_workbook.cli", "predict", "-"],
+        [sys.executable, "-m", "nextfail_workbook.command_line.cli", "predict", "-"],
         input="время,ряд\n5,7\n8+,9\n".encode(),
         env={**os.environ, "PYTHONIOENCODING": "ascii"},
         capture_output=True,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import nextfail as nf
+from nextfail_workbook.drawing.phrases import number, span
 from nextfail_workbook.explorers.records import EXPLORERS
-from nextfail_workbook.phrases import number, span
 
 SERIES = np.random.default_rng(3).gamma(3, 10, size=1000)
 

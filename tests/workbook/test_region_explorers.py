@@ -3,8 +3,8 @@
 import pytest
 
 import nextfail as nf
+from nextfail_workbook.drawing.phrases import number, span
 from nextfail_workbook.explorers.regions import EXPLORERS
-from nextfail_workbook.phrases import number, span
 
 HOURS = 1000 * nf.datasets.ball_bearings()
 

@@ -8,15 +8,15 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from nextfail_workbook.cli import main
+from nextfail_workbook.command_line.cli import main
 from nextfail_workbook.site import build
 from nextfail_workbook.site.page import Site
 
 SOLUTION = {"tags": ["solution"]}
 EXPLORER = """
 import numpy as np
-from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.widgets.controls import Slider
+from nextfail_workbook.widgets.explorer import Explorer
 
 def draw(k, panel):
     panel.axes((0, 1), (0, 1))
@@ -33,7 +33,7 @@ def save(path, *cells):
 
 
 def render(*arguments):
-    command = [sys.executable, "-m", "nextfail_workbook.cli", "render", *map(str, arguments)]
+    command = [sys.executable, "-m", "nextfail_workbook.command_line.cli", "render", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False)
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import nextfail as nf
 import nextfail_workbook as wb
-from nextfail_workbook.cli import main
+from nextfail_workbook.command_line.cli import main
 
 DATA = "time,state,count\n3,F,1\n7.5,F,2\n9,S,1\n12,F,4\n24,S,60\n"
 
@@ -115,7 +115,7 @@ def test_it_never_writes_over_the_input_or_other_data(output, capsys):
 @pytest.mark.skipif(sys.platform == "win32", reason="there is no /dev/stdin")
 def test_standard_input_is_not_written_over_and_a_closed_pipe_does_not_stop_the_page():
     Path("data.html").write_text(DATA)
-    command = [sys.executable, "-m", "nextfail_workbook.cli", "report"]
+    command = [sys.executable, "-m", "nextfail_workbook.command_line.cli", "report"]
     with Path("data.html").open() as data:
         done = subprocess.run(
             [*command, "-", "-o", "data.html"], stdin=data, capture_output=True, check=False

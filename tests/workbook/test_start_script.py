@@ -94,12 +94,12 @@ def test_an_old_python_is_told_so_before_anything_is_made(start):
 
 
 def test_further_arguments_pass_on(start):
-    route, cli = start.module_and_arguments, "nextfail_workbook.cli"
+    route, cli = start.module_and_arguments, "nextfail_workbook.command_line.cli"
     assert route(["test", "-k", "a or b"]) == ["pytest", "-k", "a or b"]
     assert route(["--port", "9000"]) == [cli, "lab", str(start.ROOT / "notebooks"), "--port", "9000"]
     assert route(["--student", "class"]) == [cli, "lab", "--student", "class"]
     assert route(["render", "-o", "out"]) == [cli, "render", "-o", "out"]
-    assert route(["refresh", "a.ipynb"]) == ["nextfail_workbook.refresh", "a.ipynb"]
+    assert route(["refresh", "a.ipynb"]) == ["nextfail_workbook.jupyter.refresh", "a.ipynb"]
 
 
 def test_the_conda_environment_matches_the_package():

@@ -13,8 +13,14 @@ from jupyter_core.paths import jupyter_config_path
 from jupyter_server.extension.config import ExtensionConfigManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from nextfail_workbook import refresh, saving
-from nextfail_workbook.chapters import WIDGET_VIEW, chapter_paths, is_solution, notebook_bytes, read_notebook
+from nextfail_workbook.jupyter import refresh, saving
+from nextfail_workbook.jupyter.chapters import (
+    WIDGET_VIEW,
+    chapter_paths,
+    is_solution,
+    notebook_bytes,
+    read_notebook,
+)
 from nextfail_workbook.site.page import Site
 
 ROOT = Path(__file__).parents[2]

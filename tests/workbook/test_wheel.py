@@ -9,12 +9,12 @@ from pathlib import Path
 import nbformat
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from nextfail_workbook.chapters import chapter_paths
+from nextfail_workbook.jupyter.chapters import chapter_paths
 
 ROOT = Path(__file__).parents[2]
 COMMANDS = """
 import sys
-from nextfail_workbook import cli
+from nextfail_workbook.command_line import cli
 assert cli.__file__.startswith(sys.argv[1])
 for line in "lab class --copy-only", "render own.ipynb", "predict t.txt", "report t.txt -o report.html":
     assert cli.main(line.split()) == 0

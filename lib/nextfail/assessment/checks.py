@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.assessment.shares import SIMULATIONS, shares
 from nextfail.models.location_scale import Lognormal, Normal, Weibull
 from nextfail.models.rate import Exponential
@@ -82,7 +83,7 @@ class Check:
 def check(posterior: Posterior, level: float = 0.95) -> Check:
     """Check a fitted model's family against its first sample, by a test of size 1 - `level`."""
     if probability_level(level) > 0.999:
-        raise ValueError(f"the check resolves levels up to 0.999, not {level}: 0.95 is usual")
+        raise NoAnswer(f"the check resolves levels up to 0.999, not {level}", "0.95 is usual")
     family, failures = type(posterior.model).__name__, len(posterior.sample.values)
     ages = _ages(posterior._samples)
     if failures < _FEWEST_FAILURES:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.joint.regions import Region
 from nextfail.lives import Life
 from nextfail.losses import Optimum
@@ -139,7 +140,7 @@ class _Tests:
 
     def __init__(self, life: Life, scheme: Scheme, m: int, trials: int, rng: np.random.Generator) -> None:
         if scheme.lower:
-            raise ValueError("lower records have no time on test: simulate order statistics or upper records")
+            raise NoAnswer("lower records have no time on test", "simulate order statistics or upper records")
         self.life, self.scheme, self.m, self.rng = life, scheme, m, rng
         self.size = min(trials, max(1, _NUMBERS_AT_ONCE // m))
         seeds = rng.integers(2**63, size=math.ceil(trials / self.size)).tolist()
@@ -165,9 +166,9 @@ def _as_answer(answer: Any, start: float) -> Answer:
         return answer
     ends = (answer.lower, answer.upper) if isinstance(answer, Optimum) else answer
     if np.shape(ends)[-1:] != (2,):
-        raise ValueError(
-            f"the rule must return a region or an interval (lower, upper), not {answer!r}: "
-            "end it with .interval(0.95) or .hpd(0.95), and write a bound as (0, bound) or (bound, math.inf)"
+        raise NoAnswer(
+            f"the rule must return a region or an interval (lower, upper), not {answer!r}",
+            "end it with .interval(0.95) or .hpd(0.95), and write a bound as (0, bound) or (bound, math.inf)",
         )
     return np.maximum(numbers(ends, "an interval's ends").reshape(-1, 2), start)
 
@@ -177,10 +178,10 @@ def _ranks(
 ) -> Sequence[int]:
     if isinstance(answer, Region):
         if rank is not None or new is not None:
-            raise ValueError("a region knows which failures it predicts: leave out rank and new")
+            raise NoAnswer("a region knows which failures it predicts", "leave out rank and new")
         return answer.ranks
     if rank is None:
-        raise ValueError("an interval does not say which failure it predicts: pass its rank, as in rank=20")
+        raise NoAnswer("an interval does not say which failure it predicts", "pass its rank, as in rank=20")
     fit.predict(rank, new)  # refuses a rank that is not in the future
     return [int(rank)]
 

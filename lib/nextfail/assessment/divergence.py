@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.joint.waits import log_average, log_wait_density
 from nextfail.models.theta import Rate
@@ -61,7 +62,7 @@ def pair_kl_risk(
     """Return the Kullback-Leibler risk for the ranks r < s among n. The rest is as in `kl_risk`."""
     scheme, m, r, s = OrderStatistics(n), _failures(m), whole(r, "the rank r"), whole(s, "the rank s")
     if not m < r < s <= n:
-        raise ValueError(f"the ranks must have m < r < s ≤ n, but are m = {m}, r = {r}, s = {s} and n = {n}")
+        raise NoAnswer(f"the ranks must have m < r < s ≤ n, but are m = {m}, r = {r}, s = {s} and n = {n}")
     gaps = scheme.gap(m, r), scheme.gap(r, s)
 
     def risk(credit: float) -> float:
@@ -82,10 +83,10 @@ def _over_rates(
 ) -> Any:
     """Evaluate a risk, which depends on θ only through the prior's time on test in mean lives, βθ."""
     if not isinstance(prior, GammaPrior):
-        raise ValueError(f"the risk needs one Gamma prior, not {prior!r}: pass GammaPrior(alpha, beta)")
+        raise NoAnswer(f"the risk needs one Gamma prior, not {prior!r}", "pass GammaPrior(alpha, beta)")
     rates = numbers(theta, "the rates")
     if not np.all((rates > 0) & (rates < np.inf)):
-        raise ValueError("theta is a failure rate: it must be positive and finite")
+        raise NoAnswer("theta is a failure rate", "it must be positive and finite")
     credits, places = np.unique(prior.beta * rates, return_inverse=True)
     risks = np.array([math.inf if plug_in and m == 1 and not credit else risk(credit) for credit in credits])
     return risks[places].reshape(rates.shape) if rates.ndim else risks.item()

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.numerics.tools import Array, mirror, quiet
 from nextfail.priors import GammaPrior, PriorMixture
@@ -27,10 +28,10 @@ def mspe(posterior: Any, rank: int, new: Scheme | int) -> float:
     """Return the MSPE for one rank of a new sample, at the posterior mean of θ."""
     rank, scheme = whole(rank, "the rank"), as_scheme(new)
     if rank > scheme.n:
-        raise ValueError(f"rank {rank} is past the last rank, {scheme.n}: ask for 1 to {scheme.n}")
+        raise NoAnswer(f"rank {rank} is past the last rank, {scheme.n}", f"ask for 1 to {scheme.n}")
     m, theta = _count(posterior._samples), posterior.theta.mean()
     if not 0 < theta < math.inf:
-        raise ValueError("the estimate of θ is beyond the range of floats: check the model's rate=")
+        raise NoAnswer("the estimate of θ is beyond the range of floats", "check the model's rate=")
 
     gaps, gap_weights = _nodes(scheme.gap(0, rank))
     log_depths = np.log(gaps) if scheme.lower else np.where(gaps > 40, -gaps, np.log(mirror(gaps)))
@@ -58,9 +59,9 @@ def _count(samples: Sequence[Sample]) -> int:
             and sample.scheme.rate(sample.m) == sample.scheme.fall == 1
         )
         if not (sample.exact_coverage and (sample.scheme.lower or complete)):
-            raise ValueError(
-                "the MSPE is for repeated samples of lower records, or for complete samples: fit "
-                "records(series, k, lower=True), or judge this prediction by its interval"
+            raise NoAnswer(
+                "the MSPE is for repeated samples of lower records, or for complete samples",
+                "fit records(series, k, lower=True), or judge this prediction by its interval",
             )
     return sum(sample.m for sample in samples)
 

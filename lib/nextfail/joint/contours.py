@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.joint.regions import TOO_VAGUE, Region
 from nextfail.models.theta import Rate
@@ -184,7 +185,7 @@ class HighestDensity(Region):
         self.ranks, self.level, self._start, self._pair = pair.ranks, level, pair._start, pair
         self._height, self._area = pair._table.solve(level)
         if not math.isfinite(self._area):
-            raise ValueError(TOO_VAGUE)
+            raise NoAnswer(TOO_VAGUE)
         self.threshold = float(np.exp(self._height))
 
     @property

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.joint.contours import DensityTable, HighestDensity
 from nextfail.joint.regions import joint_start
@@ -32,11 +33,13 @@ class Pair:
         sample, r, s = posterior.sample, whole(r, "the rank r"), whole(s, "the rank s")
         self._posterior, self._theta, self._start = posterior, posterior.theta, joint_start(posterior)
         if r >= s:
-            raise ValueError(f"r = {r} must be below s = {s}: give two different ranks, the earlier first")
+            raise NoAnswer(f"r = {r} must be below s = {s}", "give two different ranks, the earlier first")
         if r <= sample.m:
-            raise ValueError(f"rank {r} has already failed ({posterior._progress()}): ask for r > {sample.m}")
+            raise NoAnswer(
+                f"rank {r} has already failed ({posterior._progress()})", f"ask for r > {sample.m}"
+            )
         if s > sample.scheme.n:
-            raise ValueError(f"rank {s} is past the last rank: ask for s ≤ {sample.scheme.n}")
+            raise NoAnswer(f"rank {s} is past the last rank", f"ask for s ≤ {sample.scheme.n}")
         self.ranks = (r, s)
         self._gaps = (sample.scheme.gap(sample.m, r), sample.scheme.gap(r, s))
 
@@ -81,7 +84,7 @@ class Pair:
     def first_given_gap(self, gap: float) -> Predictive:
         """Predict failure r, given that failure s comes `gap` after it."""
         if number(gap, "the gap") < 0:
-            raise ValueError(f"the gap x_s − x_r must not be negative, but is {gap:g}")
+            raise NoAnswer(f"the gap x_s − x_r must not be negative, but is {gap:g}")
         return self._given(1, np.array(gap), self._start, f"rank {self.ranks[0]} given a gap of {gap:g}")
 
     @quiet
@@ -166,9 +169,9 @@ class Pair:
     def _first_waits(self, x_r: ArrayLike) -> Array:
         waits = np.asarray(numbers(x_r, "the times x_r") - self._start)
         if not np.all((waits >= 0) & (waits < np.inf)):
-            raise ValueError(
-                f"x_r must be finite and not before {self._start:g}, which the test has already reached: "
-                "times are ages since its start, not waits from now"
+            raise NoAnswer(
+                f"x_r must be finite and not before {self._start:g}, which the test has already reached",
+                "times are ages since its start, not waits from now",
             )
         return waits
 

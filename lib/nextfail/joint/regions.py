@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.advice import NoAnswer
 from nextfail.numerics.tools import Array, quiet
 from nextfail.posterior import Posterior
 from nextfail.validation import numbers
@@ -104,14 +105,14 @@ class Simplex(Region):
 def joint_start(posterior: Posterior) -> float:
     """Return the age from which a joint prediction's spacings count."""
     if posterior.sample.scheme.lower:
-        raise ValueError(
-            "lower records of exponential lives have no independent spacings, and so no joint region: "
-            "predict one at a time, with predict(rank)"
+        raise NoAnswer(
+            "lower records of exponential lives have no independent spacings, and so no joint region",
+            "predict one at a time, with predict(rank)",
         )
     if not posterior.sample.running:
-        raise ValueError(
-            f"no unit is still running ({posterior._progress()}): "
-            "fit the first failures only, or predict a new test with predict(rank, new=)"
+        raise NoAnswer(
+            f"no unit is still running ({posterior._progress()})",
+            "fit the first failures only, or predict a new test with predict(rank, new=)",
         )
     return posterior.sample.end
 
@@ -120,5 +121,5 @@ def rows_of(points: ArrayLike, count: int) -> Array:
     """Return points that have `count` coordinates each."""
     array = np.atleast_1d(numbers(points, "the times"))
     if array.shape[-1] != count:
-        raise ValueError(f"a point needs {count} times, not {array.shape[-1]}: give one row for each point")
+        raise NoAnswer(f"a point needs {count} times, not {array.shape[-1]}", "give one row for each point")
     return array

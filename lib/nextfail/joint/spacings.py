@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.joint.regions import Simplex, joint_start, rows_of
 from nextfail.joint.waits import log_average
@@ -35,9 +36,9 @@ class NextFailures:
         sample, N = posterior.sample, whole(N, "N, the number of failures to predict,")
         self._posterior, self._start = posterior, joint_start(posterior)
         if sample.running < N:
-            raise ValueError(
-                f"N = {N} is more than the failures still to come ({posterior._progress()}): "
-                f"ask for at most {sample.running}"
+            raise NoAnswer(
+                f"N = {N} is more than the failures still to come ({posterior._progress()})",
+                f"ask for at most {sample.running}",
             )
         self.ranks = range(sample.m + 1, sample.m + N + 1)
         self._rates = np.asarray(sample.scheme.rate(sample.m + np.arange(1, N + 1)), dtype=float)
@@ -85,9 +86,9 @@ class NextFailures:
         """
         theta, rate, known = self._posterior.theta, self._rate(i), dict(given or {})
         if i in known:
-            raise ValueError(f"spacing {i} is both asked for and given: leave it out of given")
+            raise NoAnswer(f"spacing {i} is both asked for and given", "leave it out of given")
         if any(number(wait, "a given spacing") < 0 for wait in known.values()):
-            raise ValueError("a given spacing is negative: it is the wait between two failures")
+            raise NoAnswer("a given spacing is negative", "it is the wait between two failures")
         if known:
             exposure = sum(self._rate(j) * wait for j, wait in known.items())
             theta = theta._tilted(lambda rates: len(known) * np.log(rates) - rates * exposure)
@@ -103,9 +104,9 @@ class NextFailures:
         """Return the correlation of any two spacings, which is 1/a under a Gamma posterior."""
         theta = self._posterior.theta
         if theta._order_at_zero <= 2:
-            raise ValueError(
-                "the spacings have no variance, and so no correlation, unless m + α > 2: "
-                "observe more failures, or raise the prior's alpha"
+            raise NoAnswer(
+                "the spacings have no variance, and so no correlation, unless m + α > 2",
+                "observe more failures, or raise the prior's alpha",
             )
         if theta.gamma:
             return 1 / theta.gamma[0]
@@ -126,8 +127,8 @@ class NextFailures:
 
     def _rate(self, i: int) -> float:
         if whole(i, "a spacing's number") > len(self.ranks):
-            raise ValueError(
-                f"there is no spacing {i}: they count from 1 to N = {len(self.ranks)}, not by rank"
+            raise NoAnswer(
+                f"there is no spacing {i}", f"they count from 1 to N = {len(self.ranks)}, not by rank"
             )
         return float(self._rates[int(i) - 1])
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.joint.regions import TOO_VAGUE, Region
 from nextfail.joint.waits import Waits
 from nextfail.numerics.tools import Array, quiet
@@ -36,17 +37,17 @@ class TwoStep(Region):
     def __init__(self, pair: "Pair", level: float, forms: tuple[str, str], first_level: float | None) -> None:
         for form in forms:
             if form not in _FORMS:
-                raise ValueError(f"a step is 'centred', 'upper' or 'lower', not {form!r}")
+                raise NoAnswer(f"a step is 'centred', 'upper' or 'lower', not {form!r}")
         first_level = math.sqrt(level) if first_level is None else probability_level(first_level)
         if first_level <= level:
-            raise ValueError(
-                f"first_level = {first_level:g} leaves the second step no room: put it above {level:g}"
+            raise NoAnswer(
+                f"first_level = {first_level:g} leaves the second step no room", f"put it above {level:g}"
             )
         self.ranks, self.level, self._start, self._pair = pair.ranks, level, pair._start, pair
         self._forms, self._levels = forms, (first_level, level / first_level)
         self._range = self._first_step()
         if self._range[0 if forms[0] == "lower" else 1] > 1e100 * self._unit:
-            raise ValueError(TOO_VAGUE)
+            raise NoAnswer(TOO_VAGUE)
         self.first = Interval(self._start + self._range[0], self._start + self._range[1])
 
     @quiet
@@ -89,9 +90,9 @@ class TwoStep(Region):
             )
         mean = gap.mean * theta.mean(-1)
         if math.isinf(mean):
-            raise ValueError(
-                "the two-step region is centred on a mean, and there is none unless m + α > 1: "
-                "observe a second failure, raise the prior's alpha, or use hpd(level)"
+            raise NoAnswer(
+                "the two-step region is centred on a mean, and there is none unless m + α > 1",
+                "observe a second failure, raise the prior's alpha, or use hpd(level)",
             )
         waits = Waits(theta, gap, lambda v, zero: zero, np.zeros(1))
         half = waits.half_widths(np.array([mean]), 1 - level).item()

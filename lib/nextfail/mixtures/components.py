@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.lives import Life
 from nextfail.mixtures.coordinates import checked_parameter, describe, known, typical
 from nextfail.numerics.tools import Array, quiet
@@ -70,7 +71,7 @@ class Component:
     def given(self, theta: float | None = None, a: float | None = None) -> Life:
         """Return the law of one life. Give a value for each parameter that has a prior."""
         if self.a is None and a is not None:
-            raise ValueError(f"the {self._name} component has no parameter a: leave it out")
+            raise NoAnswer(f"the {self._name} component has no parameter a", "leave it out")
         fixed = Component(
             self.family, known(theta, self.theta, "theta"), None if self.a is None else known(a, self.a, "a")
         )
@@ -93,15 +94,15 @@ class Component:
 
     def _check_name(self) -> None:
         if not isinstance(self.family, str) or self.family not in _FAMILIES:
-            raise ValueError(
-                f"there is no family {self.family!r}: choose from {', '.join(_FAMILIES)}, "
-                "or pass your own function Λ(t, a)"
+            raise NoAnswer(
+                f"there is no family {self.family!r}",
+                f"choose from {', '.join(_FAMILIES)}, or pass your own function Λ(t, a)",
             )
         shapeless = self.family in ("exponential", "rayleigh")
         if shapeless and self.a is not None:
-            raise ValueError(f"the {self.family} family has no parameter a: leave it out")
+            raise NoAnswer(f"the {self.family} family has no parameter a", "leave it out")
         if not shapeless and self.a is None:
-            raise ValueError(f"the {self.family} family needs a: pass a number or a prior as a=")
+            raise NoAnswer(f"the {self.family} family needs a", "pass a number or a prior as a=")
 
     @quiet
     def _check_function(self) -> None:
@@ -109,15 +110,16 @@ class Component:
         try:
             grown = self._growth(t, None if self.a is None else np.full((2, 1), typical(self.a)))[0]
         except (TypeError, ValueError) as error:
-            raise ValueError(
-                "Λ must be a function of numpy arrays, Λ(t, a) if a= is given and Λ(t) if not, "
-                f"but calling it failed: {error}"
+            raise NoAnswer(
+                "Λ must be a function of numpy arrays, Λ(t, a) if a= is given and Λ(t) if not, but "
+                "calling it failed",
+                f"{error}",
             ) from error
         grown = np.minimum(np.atleast_2d(grown)[0], 1e300)
         if not (-1e-9 < grown[0] < grown[-1] / 10 and np.all(np.diff(grown) >= -1e-9 * (1 + grown[1:]))):
-            raise ValueError("Λ must be 0 at t = 0 and rise with t: pass the cumulative hazard, as in t**a")
+            raise NoAnswer("Λ must be 0 at t = 0 and rise with t", "pass the cumulative hazard, as in t**a")
         if grown[-1] < 1e300 and grown[-1] <= grown[-2]:
-            raise ValueError("Λ levels off, so some units would never fail: it must grow without end")
+            raise NoAnswer("Λ levels off, so some units would never fail", "it must grow without end")
 
 
 class ComponentLife(Life):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.numerics.tools import Array
 from nextfail.priors import GammaPrior
 from nextfail.validation import number
@@ -17,23 +18,24 @@ def checked_parameter(value: Any, name: str, least: float = 0.0, most: float = m
         from scipy import stats
 
         if not value.alpha * value.beta:
-            raise ValueError(f"the prior of {name} is improper, which a mixture cannot bear: make it proper")
+            raise NoAnswer(f"the prior of {name} is improper, which a mixture cannot bear", "make it proper")
         return stats.gamma(value.alpha, scale=1 / value.beta)
     allowed = "positive" if math.isinf(most) else f"between {least:g} and {most:g}"
     if not hasattr(value, "rvs"):
         fixed = number(value, f"{name}, unless it is a frozen scipy distribution,")
         if not least <= fixed <= most or (fixed == least and math.isinf(most)):
-            raise ValueError(f"{name} must be {allowed}, not {fixed:g}")
+            raise NoAnswer(f"{name} must be {allowed}, not {fixed:g}")
         return fixed
     if callable(value) or not all(hasattr(value, method) for method in ("logpdf", "ppf", "support")):
-        raise ValueError(f"the prior of {name} must be continuous and frozen, as stats.beta(2, 3) is")
+        raise NoAnswer(f"the prior of {name} must be continuous and frozen, as stats.beta(2, 3) is")
     low, high = value.support()
     if np.ndim(low) or not low < high:
-        raise ValueError(f"the prior of {name}, {describe(value)}, is no single law: check its parameters")
+        raise NoAnswer(f"the prior of {name}, {describe(value)}, is no single law", "check its parameters")
     if low < least or high > most:
-        raise ValueError(
+        raise NoAnswer(
             f"{name} must be {allowed}, but its prior allows {'negative ' * int(low < 0)}values from "
-            f"{low:g} to {high:g}: use one such as stats.{'gamma(2)' if math.isinf(most) else 'beta(2, 2)'}"
+            f"{low:g} to {high:g}",
+            f"use one such as stats.{('gamma(2)' if math.isinf(most) else 'beta(2, 2)')}",
         )
     return value
 
@@ -41,7 +43,7 @@ def checked_parameter(value: Any, name: str, least: float = 0.0, most: float = m
 def known(value: float | None, parameter: Any, name: str) -> float:
     """Return the value given for a parameter, or else its fixed one."""
     if value is None and not isinstance(parameter, float):
-        raise ValueError(f"{name} has a prior, not a known value: pass {name}=")
+        raise NoAnswer(f"{name} has a prior, not a known value", f"pass {name}=")
     return number(parameter if value is None else value, name)
 
 

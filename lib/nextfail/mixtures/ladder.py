@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.mixtures.blur import best_blur, quantiles, spread
 from nextfail.mixtures.quadrature import Importance, Lattice, Nodes, Target
@@ -35,9 +36,9 @@ class Ladder:
             self._level += 1
             self.error = self._rungs[self._level - 1].distance(self._rungs[self._level])
         if not self._level:
-            raise ValueError(
-                "the posterior cannot be integrated: check that the priors suit the data's unit of time, "
-                "fix a parameter, or narrow the priors"
+            raise NoAnswer(
+                "the posterior cannot be integrated",
+                "check that the priors suit the data's unit of time, fix a parameter, or narrow the priors",
             )
         self.nodes = self._rungs[self._level]
         self._confess(self.error, "the posterior")

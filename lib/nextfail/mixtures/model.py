@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.lives import Life
 from nextfail.mixtures.components import Component, ComponentLife
 from nextfail.mixtures.coordinates import Coordinate, checked_parameter, describe, known
@@ -46,12 +47,12 @@ class Mixture:
     def __post_init__(self) -> None:
         for part in (self.one, self.other):
             if not isinstance(part, Component):
-                raise ValueError(f"{part!r} is not a component: pass Component(family, theta=..., a=...)")
+                raise NoAnswer(f"{part!r} is not a component", "pass Component(family, theta=..., a=...)")
         object.__setattr__(self, "weight", checked_parameter(self.weight, "the weight", most=1))
         if self.log_factor is not None and not callable(self.log_factor):
-            raise ValueError("log_factor must be a function of (p, theta1, theta2, a1, a2)")
+            raise NoAnswer("log_factor must be a function of (p, theta1, theta2, a1, a2)")
         if self.digits is not None and whole(self.digits, "digits") > 6:
-            raise ValueError(f"digits must be from 1 to 6, not {self.digits}")
+            raise NoAnswer(f"digits must be from 1 to 6, not {self.digits}")
 
     def fit(self, sample: Sample, *earlier_samples: Sample) -> MixturePosterior:
         """Return the posterior given one sample, and any earlier ones from the same population."""
@@ -87,7 +88,7 @@ class Mixture:
         if self.log_factor is not None:
             logs = np.broadcast_to(self._log_factor(values), pool)
             if logs.max() == -np.inf:
-                raise ValueError("the joint factor is 0 wherever the priors have mass: check log_factor")
+                raise NoAnswer("the joint factor is 0 wherever the priors have mass", "check log_factor")
             weights = np.exp(logs - logs.max())
             chosen = rng.choice(pool, count, p=weights / weights.sum())
         return {name: float(x[chosen[0]]) if size is None else x[chosen] for name, x in values.items()}
@@ -124,11 +125,11 @@ class Mixture:
         try:
             logs = np.asarray(self.log_factor(*(self._parameters | values).values()))
         except (TypeError, ValueError) as error:
-            raise ValueError(
-                f"log_factor must be a function of five arrays (p, theta1, theta2, a1, a2): {error}"
+            raise NoAnswer(
+                "log_factor must be a function of five arrays (p, theta1, theta2, a1, a2)", f"{error}"
             ) from error
         if logs.dtype == bool:
-            raise ValueError("log_factor must return a logarithm: write np.where(condition, 0, -np.inf)")
+            raise NoAnswer("log_factor must return a logarithm", "write np.where(condition, 0, -np.inf)")
         return np.where(logs < np.inf, logs, -np.inf)
 
 

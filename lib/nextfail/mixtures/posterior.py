@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.laws.law import Law
 from nextfail.lives import Life, log_likelihood
@@ -48,7 +49,7 @@ class MixturePosterior(Posterior):
     def logpdf(self, **values: ArrayLike) -> Any:
         """Return the joint log density at arrays of the free parameters, given by name."""
         if set(values) != set(self._coordinates) or not values:
-            raise ValueError(f"give each free parameter by name: they are {list(self._coordinates)}")
+            raise NoAnswer("give each free parameter by name", f"they are {list(self._coordinates)}")
         arrays = np.broadcast_arrays(*(numbers(x, f"the values of {name}") for name, x in values.items()))
         flat = {name: x.ravel() for name, x in zip(values, arrays, strict=True)}
         total = self._fit(flat) + sum(self.model._priors[name].logpdf(x) for name, x in flat.items())
@@ -60,7 +61,7 @@ class MixturePosterior(Posterior):
         coordinate, scores, masses = self._histogram(name)
         chances = numbers(q, "the probabilities")
         if np.any((chances <= 0) | (chances >= 1)):
-            raise ValueError("a probability must be strictly between 0 and 1: for 95% write 0.95")
+            raise NoAnswer("a probability must be strictly between 0 and 1", "for 95% write 0.95")
         return coordinate.value(np.interp(chances, masses.cumsum() - masses / 2, scores))[()]
 
     @quiet
@@ -95,7 +96,7 @@ class MixturePosterior(Posterior):
 
     def _histogram(self, name: str) -> tuple[Coordinate, Array, Array]:
         if name not in self._coordinates:
-            raise ValueError(f"{name!r} is not a free parameter: those are {list(self._coordinates)}")
+            raise NoAnswer(f"{name!r} is not a free parameter", f"those are {list(self._coordinates)}")
         column = list(self._coordinates).index(name)
         return self._coordinates[name], *self._ladder.histogram(lambda nodes: nodes.points[:, column])
 

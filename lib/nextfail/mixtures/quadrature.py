@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.numerics.tools import Array
 
 Function = Callable[[Array], Array]
@@ -112,9 +113,9 @@ def explore(target: Target, size: int) -> tuple[Array, Array]:
     points = _normal_points(target.dimension, size).copy()
     fit, power = target.logs(points)[1], 0.0
     if not np.isfinite(fit).any():
-        raise ValueError(
-            "the data are impossible under every value tried from the prior: check the unit of time, "
-            "the priors and the joint factor"
+        raise NoAnswer(
+            "the data are impossible under every value tried from the prior",
+            "check the unit of time, the priors and the joint factor",
         )
     for _ in range(300):
         step, alive = 1 - power, np.isfinite(fit).sum()

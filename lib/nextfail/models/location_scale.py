@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.laws.law import Law
 from nextfail.laws.sheets import Sheet, SheetLaw
@@ -135,16 +136,17 @@ class LocationScalePosterior(Posterior):
         values = np.concatenate([sample.values for sample in self._samples])
         name = type(self.model).__name__
         if len(values) < 2:
-            raise ValueError(
+            raise NoAnswer(
                 f"{name} has two parameters and needs at least two failure times, but there "
-                f"{'is only one' if len(values) else 'are none'}: wait for more failures, or use Exponential"
+                f"{('is only one' if len(values) else 'are none')}",
+                "wait for more failures, or use $exponential",
             )
         y = np.log(values) if self._log_time else values
         width = float(np.ptp(y))
         if width <= 1e-14 * abs(y).max():
-            raise ValueError(
-                f"all failure times are equal ({values[0]:g}), so {name} cannot tell their spread: "
-                "give at least two distinct times, or use Exponential"
+            raise NoAnswer(
+                f"all failure times are equal ({values[0]:g}), so {name} cannot tell their spread",
+                "give at least two distinct times, or use $exponential",
             )
         # Units that outlived the failures by far also tell of a wide spread.
         ends = np.array([each.withdrawn.max(initial=each.end) for each in self._samples])

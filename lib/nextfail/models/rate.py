@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.laws.exponential import ExponentialLaw
 from nextfail.laws.law import Law
@@ -42,7 +43,7 @@ class RateModel:
 
     def __post_init__(self) -> None:
         if not isinstance(self.prior, GammaPrior | PriorMixture):
-            raise ValueError(f"{self.prior!r} is not a prior: pass GammaPrior(alpha, beta) or a PriorMixture")
+            raise NoAnswer(f"{self.prior!r} is not a prior", "pass GammaPrior(alpha, beta) or a PriorMixture")
 
     def given(self, theta: float) -> Life:
         """Return the law of one life when θ is known."""
@@ -64,13 +65,13 @@ class RateModel:
         likelihood = Likelihood(self._standard, self._axis, checked_samples(self, samples, least))
         alpha, beta, weight = np.array([part for part in self._parts if part[2] > 0], float).T[..., None]
         if not likelihood.ranks and not alpha.all():
-            raise ValueError(
-                "there is no failure yet, so these data cannot fix the rate: "
-                "use a proper prior, as in Exponential(GammaPrior(alpha, beta))"
+            raise NoAnswer(
+                "there is no failure yet, so these data cannot fix the rate",
+                "use a proper prior, as in $prior",
             )
         if not beta.all() and not likelihood.terms and not len(likelihood.exposed):
-            raise ValueError(
-                "every time is zero, so there is no time on test: give positive times, or a prior"
+            raise NoAnswer(
+                "every time is zero, so there is no time on test", "give positive times, or a prior"
             )
         offset = np.zeros_like(alpha)
         if isinstance(self.prior, PriorMixture):
@@ -99,8 +100,8 @@ class RatePosterior(Posterior):
     def estimate(self) -> Life:
         """Return the law of one life at the posterior mean of θ."""
         if not 0 < (theta := self.theta.mean()) < math.inf:
-            raise ValueError(
-                f"θ is beyond the range of floats: check that {self.model!r} suits the unit of time"
+            raise NoAnswer(
+                "θ is beyond the range of floats", f"check that {self.model!r} suits the unit of time"
             )
         return self.model.given(theta)
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nextfail.advice import NoAnswer
+
 Array = NDArray[Any]
 Seed = np.random.Generator | int | None
 Advice = Callable[[Array, Array], tuple[Array, Array, Array]]
@@ -59,7 +61,7 @@ def span(log_density: Callable[[Array], Array], low: Array, high: Array, drop: f
         )
         if np.all((first > 0) & (last < cells) & (last - first >= cells / 2)):
             return low, high
-    raise ValueError("these data do not fix the model's parameters: add failures, or choose a simpler model")
+    raise NoAnswer("these data do not fix the model's parameters", "add failures, or choose a simpler model")
 
 
 def newton(advise: Advice, x: Array, reach: float, limit: float = 708) -> Array:

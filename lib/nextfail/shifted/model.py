@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from nextfail.advice import NoAnswer
 from nextfail.gaps import Gap
 from nextfail.laws.law import Law
 from nextfail.laws.medians import MidpointLaw
@@ -39,9 +40,9 @@ class ShiftedExponential:
         values = np.concatenate([each.values for each in samples])
         if len(values) < 2 or np.ptp(values) == 0:
             found = f"all are equal ({values[0]:g})" if len(values) > 1 else f"these data have {len(values)}"
-            raise ValueError(
-                f"ShiftedExponential has two parameters and needs two distinct failure times, but {found}: "
-                "wait for more failures, or use Exponential"
+            raise NoAnswer(
+                f"ShiftedExponential has two parameters and needs two distinct failure times, but {found}",
+                "wait for more failures, or use $exponential",
             )
         return ShiftedPosterior(self, samples)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import nextfail as nf
-from nextfail_workbook.phrases import number
+from nextfail_workbook.drawing.phrases import number
 
 from .question import Question
 from .words import figures, in_options, percent
@@ -44,9 +44,8 @@ class Answer:
             self.predictions = [self.predict(rank) for rank in ranks]
             by = question.by
             self.count = None if by is None else self.posterior.predict_count(by=by, new=self.new)
-        except ValueError as error:
-            error.args = (in_options(error),)
-            raise
+        except nf.NoAnswer as refusal:
+            raise nf.NoAnswer(in_options(refusal)) from None
         self.check = self.posterior.check()
 
     def predict(self, rank: int) -> Prediction:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from nextfail_workbook import style
-from nextfail_workbook.panel import Panel
+from nextfail_workbook.drawing.panel import Panel
 
 from .answer import Answer, Prediction
 from .words import percent

@@ -2,12 +2,14 @@
 
 import math
 
-# The library names its own arguments as the way out; here the way out is an option.
+import nextfail as nf
+
+# The library's ways out name its arguments by keys; here each is an option.
 _OPTIONS = {
-    "pass new=": "pass --new N",
-    "Exponential(GammaPrior(alpha, beta))": "--prior ALPHA BETA",
-    "use Exponential": "use the exponential model",
-    "use Normal": "use the normal model",
+    "new": "--new N",
+    "prior": "--prior ALPHA BETA",
+    "exponential": "the exponential model",
+    "normal": "the normal model",
 }
 
 
@@ -34,9 +36,6 @@ def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
-def in_options(error: ValueError) -> str:
+def in_options(refusal: nf.NoAnswer) -> str:
     """A refusal of the library, with its way out in the command line's terms."""
-    message = str(error)
-    for argument, option in _OPTIONS.items():
-        message = message.replace(argument, option)
-    return message
+    return refusal.worded(**_OPTIONS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.widgets.explorer import Explorer
 
 from . import costs, mixtures, own_data, records, regions, start
 

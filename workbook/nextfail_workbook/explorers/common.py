@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Control, Slider
-from nextfail_workbook.panel import Panel
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.widgets.controls import Control, Slider
 
 
 def level_control(main: bool = False) -> Control:

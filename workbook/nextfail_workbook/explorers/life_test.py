@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
+from nextfail_workbook.widgets.controls import Slider
 
 Data = nf.Sample | ArrayLike | None
 

@@ -7,10 +7,10 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Choice, Steps, Toggle
-from nextfail_workbook.explorer import Explorer
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted, number, span
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted, number, span
+from nextfail_workbook.widgets.controls import Choice, Steps, Toggle
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .common import count_ticks, level_control, seed_control, spread_over
 from .life_test import Data, LifeTest

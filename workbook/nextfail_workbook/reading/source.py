@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any
 
 import nextfail as nf
-from nextfail_workbook.phrases import counted
+from nextfail_workbook.drawing.phrases import counted
 
 from . import spreadsheet, text
 from .grid import MAX_BYTES, Options, quoted, too_large

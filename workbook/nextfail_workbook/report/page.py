@@ -11,9 +11,9 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook.answering import MODELS, Answer, Question, figures, percent
 from nextfail_workbook.answering.pictures import Fan, draw_check, draw_fan, draw_region
-from nextfail_workbook.canvas import Canvas
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.png import encode_png
+from nextfail_workbook.drawing.canvas import Canvas
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.png import encode_png
 from nextfail_workbook.reading import Reading
 
 from .script import script

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from .. import frames
-from ..chapters import chapter_paths, read_notebook, without_solutions
-from ..execute import execute
+from ..jupyter.chapters import chapter_paths, read_notebook, without_solutions
+from ..jupyter.execute import execute
+from ..widgets import frames
 from .page import GENERATOR, Site
 
 PAGE_BYTES = 7_800_000

@@ -14,9 +14,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from nbformat import NotebookNode
 from PIL import Image
 
-from .. import frames
-from ..chapters import SOLUTION_HEADING, WIDGET_VIEW, chapter_paths, is_solution, read_notebook
-from ..execute import plain_text
+from ..jupyter.chapters import SOLUTION_HEADING, WIDGET_VIEW, chapter_paths, is_solution, read_notebook
+from ..jupyter.execute import plain_text
+from ..widgets import frames
 from .prose import Prose, data_url, highlighted
 
 GENERATOR = '<meta name="generator" content="nextfail">'

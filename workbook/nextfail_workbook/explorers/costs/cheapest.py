@@ -6,11 +6,11 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel, round_range
+from nextfail_workbook.drawing.phrases import number
 from nextfail_workbook.explorers.common import outcome, rug
 from nextfail_workbook.explorers.life_test import Data, LifeTest
-from nextfail_workbook.panel import Panel, round_range
-from nextfail_workbook.phrases import number
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import caveat, cost_controls, happened, question_controls, stated, target, time_range
 

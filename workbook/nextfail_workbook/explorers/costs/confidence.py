@@ -8,11 +8,11 @@ from scipy import optimize
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import number
 from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.explorers.life_test import Data, LifeTest
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import number
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import caveat, cost_controls, question_controls, target
 

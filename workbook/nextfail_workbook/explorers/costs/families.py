@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 import nextfail as nf
+from nextfail import NoAnswer
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import span
 from nextfail_workbook.explorers.common import level_control, outcome, spread_over
 from nextfail_workbook.explorers.life_test import Data, LifeTest
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import span
+from nextfail_workbook.widgets.controls import Slider
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import caveat, happened, interval_row, question_controls, row_name, target, time_range
 
@@ -40,8 +41,7 @@ def family_intervals(data: Data = None) -> Explorer:
         sample, intervals, lives = test.seen(m, n), {}, {}
         for name, model in models.items():
             try:
-                with may_have_no_answer():
-                    intervals[name] = fit(model, m, n).predict(s, new=N or None).interval(1 - lam)
+                intervals[name] = fit(model, m, n).predict(s, new=N or None).interval(1 - lam)
             except NoAnswer:
                 if not intervals:
                     raise

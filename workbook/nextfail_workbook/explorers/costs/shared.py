@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Control, Slider, Steps
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted, number, span
 from nextfail_workbook.explorers.life_test import LifeTest
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted, number, span
+from nextfail_workbook.widgets.controls import Control, Slider, Steps
 
 MISS_COSTS = (1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 40, 50, 70, 100)
 

@@ -8,11 +8,11 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import number
 from nextfail_workbook.explorers.life_test import Data, LifeTest
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import number
+from nextfail_workbook.widgets.controls import Slider
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import (
     caveat,

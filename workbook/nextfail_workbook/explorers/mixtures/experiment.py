@@ -11,9 +11,9 @@ from scipy import stats
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Control, Slider
 from nextfail_workbook.explorers.common import seed_control
 from nextfail_workbook.explorers.life_test import Data, LifeTest
+from nextfail_workbook.widgets.controls import Control, Slider
 
 Times = NDArray[np.float64]
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider, settle
-from nextfail_workbook.explorer import Explorer, Simulation
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import span
 from nextfail_workbook.explorers.common import level_control, outcome, rug
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import span
+from nextfail_workbook.widgets.controls import Slider, settle
+from nextfail_workbook.widgets.explorer import Explorer, Simulation
 
 from .experiment import FUTURES, Experiment, covered, known_model, like
 

@@ -8,12 +8,12 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Choice, Slider, Steps
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import number
 from nextfail_workbook.explorers.common import rug
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import number
+from nextfail_workbook.widgets.controls import Choice, Slider, Steps
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .experiment import Experiment
 

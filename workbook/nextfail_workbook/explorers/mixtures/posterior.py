@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Control, Slider, Steps
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted
 from nextfail_workbook.explorers.common import rug, seed_control
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted
+from nextfail_workbook.widgets.controls import Control, Slider, Steps
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .experiment import Experiment, scheme_controls
 

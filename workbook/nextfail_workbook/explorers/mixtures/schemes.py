@@ -6,12 +6,12 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import number
 from nextfail_workbook.explorers.common import count_ticks, seed_control
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import number
+from nextfail_workbook.widgets.controls import Slider
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .experiment import PRIOR, Experiment, known_model, scheme_controls, truth_controls
 

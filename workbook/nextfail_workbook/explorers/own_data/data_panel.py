@@ -11,10 +11,10 @@ import ipywidgets
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.answering import Answer
-from nextfail_workbook.explorer import Explorer
 from nextfail_workbook.reading import Options, Reading, understand
 from nextfail_workbook.reading.examples import DEFAULT, EXAMPLES
 from nextfail_workbook.report import save
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .forecast import own_forecast, question_at
 

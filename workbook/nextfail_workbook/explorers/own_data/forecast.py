@@ -11,12 +11,12 @@ from nextfail_workbook import style
 from nextfail_workbook.answering import Answer, Question
 from nextfail_workbook.answering.pictures import Fan, draw_check, draw_fan
 from nextfail_workbook.answering.question import require_life_test
-from nextfail_workbook.controls import Choice, Control, Slider, Steps
-from nextfail_workbook.explorer import Explorer, may_have_no_answer
+from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.explorers.common import level_control
-from nextfail_workbook.panel import Panel
 from nextfail_workbook.reading import read
 from nextfail_workbook.reading.examples import DEFAULT, EXAMPLES
+from nextfail_workbook.widgets.controls import Choice, Control, Slider, Steps
+from nextfail_workbook.widgets.explorer import Explorer
 
 _FAMILIES = ("exponential", "weibull", "lognormal", "normal", "shifted-exponential")
 _NEW_UNITS = (1, 2, 5, 10, 20, 50, 100, 1000)
@@ -44,9 +44,8 @@ def own_forecast(data: nf.Sample | ArrayLike | None = None) -> Explorer:
         return Fan.of(Answer(sample, question_at(model, N, N or sample.scheme.n, lam, alpha, beta)), 7)
 
     def compute(r: int, **others: float) -> tuple[Fan, Answer]:
-        with may_have_no_answer():
-            fan = fan_at(**others)
-            return fan, fan.answer.for_rank(r)
+        fan = fan_at(**others)
+        return fan, fan.answer.for_rank(r)
 
     return Explorer(
         "When will the coming failures be, and does the model fit?",

@@ -9,9 +9,9 @@ import numpy as np
 import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.answering.pictures import draw_check
-from nextfail_workbook.controls import Slider, Steps
-from nextfail_workbook.explorer import Explorer, Simulation
-from nextfail_workbook.panel import Panel
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.widgets.controls import Slider, Steps
+from nextfail_workbook.widgets.explorer import Explorer, Simulation
 
 _TESTS = 200
 

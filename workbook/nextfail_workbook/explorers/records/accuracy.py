@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted, number
 from nextfail_workbook.explorers.common import count_ticks, level_control, spread_over
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted, number
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .series import Series, prior_controls, rank_controls
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider, Toggle
-from nextfail_workbook.explorer import Explorer, NoAnswer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted, number
 from nextfail_workbook.explorers.common import count_ticks, spread_over
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted, number
+from nextfail_workbook.widgets.controls import Slider, Toggle
+from nextfail_workbook.widgets.explorer import Explorer, NoAnswer
 
 from .series import Series
 

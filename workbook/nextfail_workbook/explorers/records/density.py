@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel, round_up
+from nextfail_workbook.drawing.phrases import counted, number, span
 from nextfail_workbook.explorers.common import level_control
-from nextfail_workbook.panel import Panel, round_up
-from nextfail_workbook.phrases import counted, number, span
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .series import Series, prior_controls, rank_controls
 

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer, Simulation
+from nextfail_workbook.drawing.panel import Panel, round_up
+from nextfail_workbook.drawing.phrases import counted, span
 from nextfail_workbook.explorers.common import count_ticks, level_control
-from nextfail_workbook.panel import Panel, round_up
-from nextfail_workbook.phrases import counted, span
+from nextfail_workbook.widgets.controls import Slider
+from nextfail_workbook.widgets.explorer import Explorer, Simulation
 
 from .series import Series, prior_controls
 

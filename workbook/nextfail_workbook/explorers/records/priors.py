@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel, round_up
+from nextfail_workbook.drawing.phrases import counted, number
 from nextfail_workbook.explorers.common import count_ticks, spread_over
-from nextfail_workbook.panel import Panel, round_up
-from nextfail_workbook.phrases import counted, number
+from nextfail_workbook.widgets.controls import Slider
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .series import Series
 

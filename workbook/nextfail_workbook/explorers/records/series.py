@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Control, Slider
+from nextfail_workbook.widgets.controls import Control, Slider
 
 STEEL_RATE = 0.0062  # per unit of the steel data, as the paper takes it
 LARGEST_K = 10

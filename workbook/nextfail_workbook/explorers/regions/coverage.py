@@ -8,12 +8,12 @@ import numpy as np
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Choice, Control, Slider
-from nextfail_workbook.explorer import Explorer, Simulation
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted
 from nextfail_workbook.explorers.common import level_control
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted
+from nextfail_workbook.widgets.controls import Choice, Control, Slider
+from nextfail_workbook.widgets.explorer import Explorer, Simulation
 
 from .shared import Design
 

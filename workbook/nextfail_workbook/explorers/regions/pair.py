@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nextfail import NoAnswer
 from nextfail_workbook import style
-from nextfail_workbook.controls import Choice, Slider, Toggle
-from nextfail_workbook.explorer import Explorer, NoAnswer, may_have_no_answer
+from nextfail_workbook.drawing.panel import Panel, round_range
+from nextfail_workbook.drawing.phrases import counted, number
 from nextfail_workbook.explorers.common import level_control, outcome
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel, round_range
-from nextfail_workbook.phrases import counted, number
+from nextfail_workbook.widgets.controls import Choice, Slider, Toggle
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import Design, in_view, symbol, view_control
 
@@ -38,8 +39,7 @@ def pair_regions(data: Data = None) -> Explorer:
         level, forms = 1 - lam, {step: _FORMS[more[step]] for step in ("first", "second")}
         result = SimpleNamespace(**exact(n, m, more["alpha"], more["beta"], r, s, lam))
         try:
-            with may_have_no_answer():
-                result.two_step = result.pair.two_step(level, first_level=level ** more["split"], **forms)
+            result.two_step = result.pair.two_step(level, first_level=level ** more["split"], **forms)
         except NoAnswer as reason:
             result.two_step, result.reason = None, str(reason).partition(":")[0]
         known = more["reveal"] and s - m <= len(result.later)

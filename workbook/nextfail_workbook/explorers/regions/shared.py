@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 import nextfail as nf
 from nextfail_workbook import style
-from nextfail_workbook.controls import Choice, Control, Slider
 from nextfail_workbook.explorers.life_test import Data, LifeTest
+from nextfail_workbook.widgets.controls import Choice, Control, Slider
 
 _PUBLISHED_UNITS = 30
 _SIMULATED_RATE = 0.6  # close to the estimate from the published times

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider, Toggle
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel, round_up
+from nextfail_workbook.drawing.phrases import counted, number
 from nextfail_workbook.explorers.common import count_ticks, level_control
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel, round_up
-from nextfail_workbook.phrases import counted, number
+from nextfail_workbook.widgets.controls import Slider, Toggle
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import Design, in_view, symbol, view_control
 

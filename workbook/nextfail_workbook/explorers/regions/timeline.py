@@ -7,12 +7,12 @@ import numpy as np
 from scipy import stats
 
 from nextfail_workbook import style
-from nextfail_workbook.controls import Slider, Toggle
-from nextfail_workbook.explorer import Explorer
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.phrases import counted, number, span
 from nextfail_workbook.explorers.common import count_ticks, level_control, outcome, spread_over
 from nextfail_workbook.explorers.life_test import Data
-from nextfail_workbook.panel import Panel
-from nextfail_workbook.phrases import counted, number, span
+from nextfail_workbook.widgets.controls import Slider, Toggle
+from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import Design
 

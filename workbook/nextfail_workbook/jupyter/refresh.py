@@ -1,4 +1,4 @@
-"""Run notebooks and store their outputs: ``python -m nextfail_workbook.refresh [NOTEBOOK...]``."""
+"""Run notebooks and store their outputs: ``python -m nextfail_workbook.jupyter.refresh [NOTEBOOK...]``."""
 
 import argparse
 import hashlib
@@ -71,7 +71,9 @@ def _folded(cells: list[NotebookNode]) -> list[NotebookNode]:
 
 def main(argv: list[str] | None = None) -> int:
     """Refresh the named notebooks, or every chapter."""
-    parser = argparse.ArgumentParser(prog="python -m nextfail_workbook.refresh", description=refresh.__doc__)
+    parser = argparse.ArgumentParser(
+        prog="python -m nextfail_workbook.jupyter.refresh", description=refresh.__doc__
+    )
     parser.add_argument("notebooks", nargs="*", type=Path, metavar="NOTEBOOK", help="default: every chapter")
     for path in parser.parse_args(argv).notebooks or chapter_paths():
         try:

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from nextfail_workbook.lettering import Pixels
+from nextfail_workbook.drawing.lettering import Pixels
 
 # zlib-ng has zlib's interface and format, at several times its speed.
 zlib = import_module("zlib_ng.zlib_ng" if find_spec("zlib_ng") else "zlib")

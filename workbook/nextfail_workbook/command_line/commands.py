@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .reading import Reading
+    from ..reading import Reading
 
 _EXAMPLES = """\
 examples:
@@ -120,8 +120,8 @@ def _options(kind: Any, args: argparse.Namespace) -> Any:
 
 
 def _read(args: argparse.Namespace) -> "Reading":
-    from .reading import Options, understand
-    from .reading.examples import DEFAULT, EXAMPLES
+    from ..reading import Options, understand
+    from ..reading.examples import DEFAULT, EXAMPLES
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a console may lack the letters of a column's name
@@ -134,8 +134,8 @@ def _read(args: argparse.Namespace) -> "Reading":
 
 
 def _predict(args: argparse.Namespace) -> int:
-    from .answering import Answer, Question
-    from .answering.output import answer_json, answer_text, reading_text
+    from ..answering import Answer, Question
+    from ..answering.output import answer_json, answer_text, reading_text
 
     _sort_out_ranks(args)
     question, reading = _options(Question, args), _read(args)
@@ -148,10 +148,10 @@ def _predict(args: argparse.Namespace) -> int:
 
 
 def _report(args: argparse.Namespace) -> int:
-    from .answering import Question
-    from .answering.output import answer_text, reading_text
-    from .report import check_target, save
-    from .report.page import first_answer
+    from ..answering import Question
+    from ..answering.output import answer_text, reading_text
+    from ..report import check_target, save
+    from ..report.page import first_answer
 
     _sort_out_ranks(args)
     check_target(args.output, source="/dev/stdin" if args.file == "-" else args.file)

@@ -13,7 +13,7 @@ SOLUTION_HEADING = "#### Solution"
 
 def chapter_folder() -> Path:
     """The chapters' folder: inside the package when installed from a wheel, else in the checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     shipped = package / "notebooks"
     return shipped if shipped.is_dir() else package.parents[1] / "notebooks"
 

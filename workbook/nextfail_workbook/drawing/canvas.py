@@ -24,8 +24,8 @@ from matplotlib.transforms import (
 from PIL import Image
 
 from nextfail_workbook import style
-from nextfail_workbook.lettering import SHARE, Pixels, fitted, lettering, stamp
-from nextfail_workbook.panel import Axis, Key, Panel, Words, tick_name
+from nextfail_workbook.drawing.lettering import SHARE, Pixels, fitted, lettering, stamp
+from nextfail_workbook.drawing.panel import Axis, Key, Panel, Words, tick_name
 
 _LEFT, _RIGHT, _TOP, _BELOW, _LEGEND = 0.85, 0.22, 0.42, 0.58, 0.52  # margins, in inches
 _SMALL = style.FONT_SIZE - 1

@@ -17,7 +17,7 @@ _TAKES_A_VALUE = re.compile(
 
 
 def _lab(args: argparse.Namespace) -> int:
-    from .lab import hand_out, open_lab
+    from ..jupyter.lab import hand_out, open_lab
 
     for note in hand_out(args.folder, student=args.student):
         print(note, file=sys.stderr)
@@ -28,7 +28,7 @@ def _lab(args: argparse.Namespace) -> int:
 
 
 def _render(args: argparse.Namespace) -> int:
-    from .site import render
+    from ..site import render
 
     print(f"Open {render(args.notebooks, args.output, student=args.student)}")
     return 0

@@ -9,8 +9,8 @@ from typing import Any
 
 from PIL import Image
 
-from nextfail_workbook.controls import Control, Values, settle
-from nextfail_workbook.lettering import Pixels
+from nextfail_workbook.drawing.lettering import Pixels
+from nextfail_workbook.widgets.controls import Control, Values, settle
 
 VARIABLE = "NEXTFAIL_FRAMES"  # set to a number of frames, it makes every displayed explorer carry them
 MIME = "application/vnd.nextfail.frames+json"

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..files import write_whole
 from .chapters import (
     chapter_folder,
     chapter_paths,
@@ -12,7 +13,6 @@ from .chapters import (
     read_notebook,
     without_solutions,
 )
-from .files import write_whole
 from .saving import pre_save_hook
 
 

@@ -1,0 +1,1 @@
+"""Panels, the canvas that paints them, and numbers as words."""

@@ -1,0 +1,1 @@
+"""Notebooks as files, in a kernel and in JupyterLab."""

@@ -1,0 +1,1 @@
+"""Explorers and their controls, live and as pictures for a static page."""

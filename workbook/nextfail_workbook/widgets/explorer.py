@@ -1,0 +1,218 @@
+"""An explorer: a picture with sliders, declared once for notebook, site, tests and benchmark."""
+
+import html
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import ipywidgets
+import numpy as np
+
+from nextfail import NoAnswer
+from nextfail_workbook import style
+from nextfail_workbook.drawing.canvas import Canvas
+from nextfail_workbook.drawing.lettering import Pixels
+from nextfail_workbook.drawing.panel import Panel
+from nextfail_workbook.drawing.png import encode_png
+from nextfail_workbook.widgets import frames
+from nextfail_workbook.widgets.controls import CONTROLS_CSS, Control, Values, settle
+
+
+@contextmanager
+def may_have_no_answer() -> Iterator[None]:
+    """Do nothing. Users' explorers may still say this, but the library raises NoAnswer by itself."""
+    yield
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Work too slow for a slider, run by a button. The next move clears it.
+
+    `run(result, rng, progress)` returns an outcome and calls `progress(fraction)` as it goes.
+    `draw(outcome, *panels)` adds to the picture, and `summary(outcome)` to the summary.
+    """
+
+    label: str
+    run: Callable[[Any, np.random.Generator, Callable[[float], None]], Any]
+    draw: Callable[..., None]
+    summary: Callable[[Any], str]
+    seed: int = 0
+
+
+# Explorers of one shape share a canvas, so a chapter's memory does not grow with its explorers.
+_canvas = lru_cache(maxsize=4)(Canvas)
+
+
+class Explorer:
+    """A picture with sliders.
+
+    Parameters
+    ----------
+    question
+        The one question that it asks.
+    controls
+        In order: each may depend on those before it.
+    compute
+        A pure function from the controls' values, as keywords, to a result.
+    draw
+        `draw(result, *panels)`.
+    summary
+        The result as one rounded sentence.
+    panels
+        How many panels side by side, or their relative widths.
+    height
+        Of the picture, in inches; it is 10 wide.
+    alt
+        What the picture shows, for a reader who cannot see it.
+    simulation
+        Adds a button and a progress bar.
+    """
+
+    def __init__(
+        self,
+        question: str,
+        controls: Sequence[Control],
+        compute: Callable[..., Any],
+        draw: Callable[..., None],
+        summary: Callable[[Any], str],
+        *,
+        panels: int | Sequence[float] = 1,
+        height: float = 4.2,
+        alt: str = "",
+        simulation: Simulation | None = None,
+    ) -> None:
+        self.question, self.alt, self.simulation = question, alt or question, simulation
+        self.declared = tuple(controls)
+        self._compute, self._draw, self._summarize = compute, draw, summary
+        self._shape = ((1.0,) * panels if isinstance(panels, int) else tuple(panels), height)
+        self.values = settle(self.declared, {})
+        self.controls: dict[str, Any] = {control.name: control.widget() for control in self.declared}
+        self.summary = ""
+        self._settling, self._runs = False, 0
+        self.widget = self._assemble()
+        self.set()
+        for widget in self.controls.values():
+            widget.observe(self._moved, "value")
+
+    def set(self, **values: Any) -> "Explorer":
+        """Move several controls at once, and return the explorer."""
+        self.values = settle(self.declared, self.values | values)
+        self._settling = True
+        try:
+            for control in self.declared:
+                control.update(self.controls[control.name], self.values)
+        finally:
+            self._settling = False
+        self._runs, self._progress.value = 0, 0
+        self._show()
+        return self
+
+    def simulate(self) -> "Explorer":
+        """Press the button, and return the explorer. Each press takes the next seed."""
+        if self.simulation is None:
+            raise ValueError("this explorer has no simulation")
+        self._runs += 1
+        self._button.disabled, self._progress.value = True, 0
+        try:
+            self._show()
+            self._progress.value = 1
+        finally:
+            self._button.disabled = False
+        return self
+
+    def frames(self, limit: int = 100) -> dict[str, Any]:
+        """At most `limit` pictures and summaries over a grid of the main controls; see `frames.render`.
+
+        After `simulate` each one shows the simulation too, so there are a quarter as many.
+        """
+        limit = max(limit // 4, min(limit, 3)) if self._runs else limit
+        return frames.render(self.declared, self.values, lambda at: self._paint(at, frames.DPI), limit)
+
+    def close(self) -> None:
+        """Free the widgets, which ipywidgets would otherwise keep for as long as the kernel runs."""
+        widgets = [self.widget, self._button, self._progress]
+        while widgets:
+            widget = widgets.pop()
+            widgets += getattr(widget, "children", ())
+            widgets += [getattr(widget, part) for part in ("layout", "style") if hasattr(widget, part)]
+            widget.close()
+
+    def _paint(self, values: Values, dpi: float) -> tuple[Pixels, str]:
+        canvas, panels = _canvas(*self._shape, dpi), [Panel() for _ in self._shape[0]]
+        try:
+            summary = self._answer(values, panels)
+        except NoAnswer as reason:
+            summary = f"No answer here: {str(reason).rstrip('.')}."
+            return canvas.message(summary), summary
+        return canvas.paint(panels), summary
+
+    def _answer(self, values: Values, panels: Sequence[Panel]) -> str:
+        result = self._compute(**values)
+        self._draw(result, *panels)
+        summary = self._summarize(result)
+        if self.simulation and self._runs:
+            rng = np.random.default_rng([self.simulation.seed, self._runs])
+            outcome = self.simulation.run(result, rng, self._advance)
+            self.simulation.draw(outcome, *panels)
+            summary += " " + self.simulation.summary(outcome)
+        return summary
+
+    def _show(self) -> None:
+        try:
+            self._publish(*self._paint(self.values, style.DPI))
+        except Exception as error:
+            # JupyterLab hides a callback's traceback, and the old picture would pass for the new one.
+            text = f"This position failed. {type(error).__name__}: {error}"
+            self._publish(_canvas(*self._shape, style.DPI).message(text), text)
+            raise
+
+    def _publish(self, pixels: Pixels, summary: str) -> None:
+        self.image.value, self.summary = encode_png(pixels), summary
+        self._caption.value = f'<div role="status" style="line-height:1.45">{html.escape(summary)}</div>'
+
+    def _moved(self, change: Any) -> None:
+        if not self._settling:
+            self.set(**{name: widget.value for name, widget in self.controls.items()})
+
+    def _advance(self, fraction: float) -> None:
+        self._progress.value = round(fraction, 2)
+
+    def _assemble(self) -> Any:
+        def grid(main: bool) -> Any:
+            widgets = [self.controls[control.name] for control in self.declared if control.main == main]
+            return ipywidgets.Box(widgets).add_class("nextfail-controls")
+
+        # A stated size reserves the picture's place, so the page does not jump between frames.
+        size = {"width": style.PAGE_WIDTH, "height": round(style.PAGE_WIDTH * self._shape[1] / style.WIDTH)}
+        layout = {"max_width": "100%", "height": "auto", "margin": "0"}
+        self.image = ipywidgets.Image(format="png", layout=layout, **size)
+        self._caption = ipywidgets.HTML(layout={"min_height": "4.5em"})
+        self._button = ipywidgets.Button(icon="play", layout={"width": "auto"})
+        self._progress = ipywidgets.FloatProgress(max=1)
+        parts = [
+            ipywidgets.HTML(f"<style>{CONTROLS_CSS}</style><b>{html.escape(self.question)}</b>"),
+            grid(True),
+        ]
+        if self.simulation:
+            self._button.description = self.simulation.label
+            self._button.on_click(lambda _: self.simulate())
+            parts.append(ipywidgets.HBox([self._button, self._progress]))
+        parts += [self.image, self._caption]
+        if not all(control.main for control in self.declared):
+            parts.append(ipywidgets.Accordion([grid(False)], titles=["More controls"]))
+        return ipywidgets.VBox(parts, layout={"max_width": f"{style.PAGE_WIDTH + 4}px"})
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data, metadata = style.picture_bundle(bytes(self.image.value), self.summary, self.alt)
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        data["application/vnd.jupyter.widget-view+json"] = view
+        metadata["nextfail"] = {"question": self.question, "controls": [one.label for one in self.declared]}
+        if limit := os.environ.get(frames.VARIABLE):
+            data[frames.MIME] = self.frames(int(limit))
+        return data, metadata
+
+    def __repr__(self) -> str:
+        return self.summary
