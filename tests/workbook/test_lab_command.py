@@ -9,6 +9,7 @@ import nbformat
 import pytest
 
 from nextfail_workbook.command_line.cli import main, parse
+from nextfail_workbook.jupyter import chapters
 from nextfail_workbook.jupyter.chapters import chapter_folder, chapter_paths
 
 
@@ -18,6 +19,20 @@ def hand_out(folder, *options):
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_appendices_follow_the_chapters_and_duplicates_are_left_out(tmp_path, monkeypatch):
+    book = ["00_start.ipynb", "06_fleets.ipynb", "A_papers.ipynb", "B_glossary.ipynb"]
+    for name in [
+        *reversed(book),
+        "A_papers-Copy1.ipynb",
+        "00_start.new.ipynb",
+        "a_note.ipynb",
+        "Untitled.ipynb",
+    ]:
+        (tmp_path / name).touch()
+    monkeypatch.setattr(chapters, "chapter_folder", lambda: tmp_path)
+    assert [path.name for path in chapter_paths()] == book
 
 
 def test_it_copies_every_chapter(tmp_path):

@@ -1,6 +1,7 @@
 """Notebooks as files: where the chapters are, and what a stored or a student's copy holds."""
 
 import copy
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,12 @@ def chapter_folder() -> Path:
 
 
 def chapter_paths() -> list[Path]:
-    """The chapters in reading order, without the copies that JupyterLab's "Duplicate" leaves beside them."""
-    numbered = chapter_folder().glob("[0-9][0-9]_*.ipynb")
-    return sorted(path for path in numbered if path.stem[3:].isidentifier())
+    """The chapters in reading order, and then the appendices, which have a letter for a number."""
+    # The pattern leaves out the copies that JupyterLab's "Duplicate" makes, such as 03_records-Copy1.
+    named = (
+        path for path in chapter_folder().iterdir() if re.fullmatch(r"(\d\d|[A-Z])_\w+\.ipynb", path.name)
+    )
+    return sorted(named, key=lambda path: path.name)
 
 
 def read_notebook(path: Path) -> NotebookNode:
