@@ -5,6 +5,7 @@ from nextfail.advice import NoAnswer
 from nextfail.assessment.coverage import simulate_coverage
 from nextfail.assessment.divergence import kl_risk, pair_kl_risk
 from nextfail.extraction import records
+from nextfail.field_data import durations, inspections
 from nextfail.losses import Loss
 from nextfail.mixtures.components import Component
 from nextfail.mixtures.ladder import AccuracyWarning
@@ -39,6 +40,8 @@ __all__ = [
     "Weibull",
     "censored",
     "datasets",
+    "durations",
+    "inspections",
     "kl_risk",
     "life_data",
     "pair_kl_risk",

@@ -41,12 +41,14 @@ def probability_level(level: Any) -> float:
     return float(level)
 
 
-def numbers(values: Any, name: str) -> Array:
-    """Return an array of floats, of any shape, without NaN."""
+def numbers(values: Any, name: str, missing: float | None = None) -> Array:
+    """Return an array of floats, of any shape. NaN is refused, unless `missing` takes its place."""
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):
         raise NoAnswer(f"{name} must be numbers", "remove or convert any text and missing values") from None
+    if missing is not None:
+        return np.where(np.isnan(array), missing, array)
     if np.isnan(array).any():
         place = f" at position {np.isnan(array).argmax() + 1}" if array.ndim else ""
         raise NoAnswer(f"{name} have a missing value (NaN){place}", "remove it, or fill it in")
@@ -61,15 +63,15 @@ def probabilities(values: Any) -> Array:
     return chances
 
 
-def times(values: Any, name: str = "the times") -> Array:
-    """Return a list, an array or a pandas column as a new flat array of finite floats."""
+def times(values: Any, name: str = "the times", missing: float | None = None) -> Array:
+    """Return a list, an array or a pandas column as a new flat array of floats: finite, or `missing`."""
     if getattr(getattr(values, "dtype", None), "kind", "f") in "mM":
         raise NoAnswer(f"{name} are dates or durations", "convert them to ages in one unit, such as hours")
     if np.ma.is_masked(values):
         values = np.ma.filled(values.astype(float), np.nan)
-    array = np.atleast_1d(numbers(values, name))
+    array = np.atleast_1d(numbers(values, name, missing))
     if array.ndim != 1:
         raise NoAnswer(f"{name} must be one list or column, not a table of shape {array.shape}")
-    if np.isinf(array).any():
+    if missing is None and np.isinf(array).any():
         raise NoAnswer(f"{name} must be finite, but position {np.isinf(array).argmax() + 1} is infinite")
     return array.copy()

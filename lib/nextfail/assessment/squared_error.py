@@ -55,7 +55,7 @@ def _count(samples: Sequence[Sample]) -> int:
     for sample in samples:
         complete = (
             sample.first == 1
-            and not sample.running
+            and not sample.in_service
             and sample.scheme.rate(sample.m) == sample.scheme.fall == 1
         )
         if not (sample.exact_coverage and (sample.scheme.lower or complete)):
