@@ -1,8 +1,10 @@
-"""Published data sets. Each function returns a new array."""
+"""Published data sets. Each function returns a new array, or a sample where there are survivors."""
 
 import numpy as np
 
+from nextfail.field_data import durations, inspections
 from nextfail.numerics.tools import Array
+from nextfail.samples import Sample
 
 
 def repairable_items() -> Array:
@@ -30,6 +32,29 @@ def ball_bearings() -> Array:
         "17.88 28.92 33.00 41.52 42.12 45.60 48.40 51.84 51.96 54.12 55.56 67.80 "
         "68.64 68.64 68.88 84.12 93.12 98.64 105.12 105.84 127.92 128.04 173.40"
     )
+
+
+def bearing_cages() -> Sample:
+    """Return 1,703 bearing cages of aircraft engines, in hours: 6 broke, and the rest were still in service.
+
+    From Abernethy, Breneman, Medlin and Reinman (1983), Weibull Analysis Handbook, AFWAL-TR-83-2079. The
+    survivors' ages are the middles of classes of 100 hours.
+    """
+    failures = _parse("230 334 423 990 1009 1510")
+    in_service = _parse("288 148 124 111 106 99 110 114 119 127 123 93 47 41 27 11 6 0 1 0 2")
+    ages = np.append(failures, 50 + 100 * np.arange(len(in_service)))
+    return durations(ages, np.arange(len(ages)) < 6, counts=np.append(np.ones(6), in_service))
+
+
+def turbine_wheels() -> Sample:
+    """Return 432 turbine wheels, each inspected once for cracks. The ages are in hundreds of hours.
+
+    From Nelson (1982), Applied Life Data Analysis. A cracked wheel failed at some age before its inspection.
+    """
+    ages = _parse("4 10 14 18 22 26 30 34 38 42 46")
+    cracked, sound = _parse("0 4 2 7 5 9 9 6 22 21 21"), _parse("39 49 31 66 25 30 33 7 12 19 15")
+    lower, upper = np.append(0 * ages, ages), np.append(ages, ages + np.inf)
+    return inspections(lower, upper, counts=np.append(cracked, sound))
 
 
 def _parse(text: str) -> Array:
