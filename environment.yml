@@ -25,6 +25,7 @@ dependencies:
   - pillow>=10.3
   - pygments>=2.17
   - pytest>=8.2
+  - pytest-xdist>=3.8
   - pyyaml>=6.0
   - scipy>=1.13
   - pip

@@ -1,15 +1,17 @@
 """``nextfail lab`` up to the server's start; tests/browser visits the server."""
 
 import io
+import os
 import re
 from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
 import pytest
+from nbformat.v4 import new_markdown_cell, new_notebook
 
 from nextfail_workbook.command_line.cli import main, parse
-from nextfail_workbook.jupyter import chapters
+from nextfail_workbook.jupyter import chapters, handout, refresh
 from nextfail_workbook.jupyter.chapters import chapter_folder, chapter_paths
 
 
@@ -73,6 +75,63 @@ def test_a_teacher_is_warned_of_solutions_in_a_changed_notebook(tmp_path, capsys
         file.write("\n")
     hand_out(tmp_path, "--student")
     assert "STILL HOLDS SOLUTIONS" in capsys.readouterr().err
+
+
+def test_a_read_only_class_folder_opens_with_the_chapters_that_it_has(tmp_path, capsys, monkeypatch):
+    hand_out(tmp_path)
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root could write whatever the folder's mode
+    assert hand_out(tmp_path) == 0
+    assert capsys.readouterr().err == ""
+    (tmp_path / "00_start_here.ipynb").unlink()
+    assert hand_out(tmp_path) == 0
+    assert "Could not write 00_start_here.ipynb" in capsys.readouterr().err
+    assert hand_out(tmp_path / "empty") == 1
+
+
+@pytest.fixture
+def publish(tmp_path, monkeypatch):
+    """Make a book of one chapter with the given text, and return its file's content."""
+    chapter = tmp_path / "01_one.ipynb"
+    monkeypatch.setattr(handout, "chapter_paths", lambda: [chapter])
+
+    def publish(text, marked=True):
+        cells = [new_markdown_cell(text), new_markdown_cell("42", metadata={"tags": ["solution"]})]
+        notebook = new_notebook(cells=cells)
+        if marked:
+            refresh.standardize(notebook)
+        nbformat.write(notebook, chapter)
+        return chapter.read_bytes()
+
+    return publish
+
+
+def test_older_copies_are_kept_and_named_and_newer_ones_come_beside_them(tmp_path, capsys, publish):
+    folder = tmp_path / "class"
+    expected = {"01_one.ipynb": publish("released", marked=False)}
+    hand_out(folder)
+    for name in ("01_one-new.ipynb", "01_one-new2.ipynb"):
+        latest = publish(f"the text of {name}")
+        hand_out(folder)
+        assert re.search("newer editions of 01_one.*--newer", capsys.readouterr().err)
+        assert contents(folder) == expected
+        hand_out(folder, "--newer")
+        assert f"Wrote {name}" in capsys.readouterr().err
+        expected[name] = latest
+        assert contents(folder) == expected
+    hand_out(folder)
+    assert capsys.readouterr().err == ""
+    hand_out(folder, "--student")
+    assert re.findall(r"(\S+) STILL HOLDS", capsys.readouterr().err) == ["01_one.ipynb", "01_one-new.ipynb"]
+
+
+def test_an_edited_copy_of_the_current_edition_is_not_called_older(tmp_path, capsys, publish):
+    edited = publish("a question").replace(b"a question", b"my answer")
+    folder = tmp_path / "class"
+    folder.mkdir()
+    (folder / "01_one.ipynb").write_bytes(edited)
+    hand_out(folder, "--newer")
+    assert capsys.readouterr().err.startswith("Kept your 01_one.ipynb")
+    assert contents(folder) == {"01_one.ipynb": edited}
 
 
 def test_the_originals_are_never_made_into_student_copies(capsys):

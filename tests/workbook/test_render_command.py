@@ -13,6 +13,13 @@ from nextfail_workbook.site import build
 from nextfail_workbook.site.page import Site
 
 SOLUTION = {"tags": ["solution"]}
+# How the pages of release 0.2 begin.
+RELEASED_PAGE = """<!doctype html>
+<html lang="en-GB">
+<head>
+<meta charset="utf-8">
+<meta name="generator" content="nextfail">
+<title>earlier"""
 EXPLORER = """
 import numpy as np
 from nextfail_workbook.widgets.controls import Slider
@@ -133,12 +140,12 @@ def test_a_page_that_would_be_too_large_gets_fewer_frames(tmp_path, monkeypatch)
     ],
 )
 def test_a_failing_cell_is_named_and_the_earlier_page_kept(tmp_path, cell, message):
-    (tmp_path / "bad.html").write_text("earlier")
+    (tmp_path / "bad.html").write_text(RELEASED_PAGE)
     result = render(save(tmp_path / "bad.ipynb", new_markdown_cell("Hello"), cell), "-o", tmp_path)
     assert result.returncode == 1
     assert f"bad.ipynb, {message}" in result.stderr
     assert "Traceback" not in result.stderr
-    assert (tmp_path / "bad.html").read_text() == "earlier"
+    assert (tmp_path / "bad.html").read_text() == RELEASED_PAGE
 
 
 @pytest.mark.parametrize(
@@ -159,6 +166,26 @@ def test_two_notebooks_of_one_name_are_refused(tmp_path, capsys):
     files = [str(save(folder / "a.ipynb")) for folder in (tmp_path, tmp_path / "old")]
     assert main(["render", *files, "-o", str(tmp_path)]) == 1
     assert "both become a.html" in capsys.readouterr().err
+
+
+def test_every_page_of_the_users_own_is_named_before_anything_runs(tmp_path, capsys):
+    files = [
+        save(tmp_path / f"{name}.ipynb", new_code_cell("1 / 0")) for name in ("free", "index", "analysis")
+    ]
+    own = {tmp_path / "index.html": "my home page", tmp_path / "analysis.html": " " * 3000 + RELEASED_PAGE}
+    for path, text in own.items():
+        path.write_text(text)
+    assert main(["render", *map(str, files), "-o", str(tmp_path)]) == 1
+    assert f"{', '.join(map(str, own))} were not written by nextfail" in capsys.readouterr().err
+    assert {path: path.read_text() for path in tmp_path.glob("*.html")} == own
+
+
+def test_our_own_pages_are_replaced_those_of_the_release_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(build, "execute", lambda *_, **__: None)
+    (tmp_path / "a.html").write_text(RELEASED_PAGE)
+    for word in ("Second", "Third"):
+        build.render([save(tmp_path / "a.ipynb", new_markdown_cell(word))], tmp_path)
+        assert word in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
 def test_someone_elses_index_is_not_overwritten(tmp_path, capsys):

@@ -15,7 +15,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from nextfail_workbook.jupyter import refresh, saving
 from nextfail_workbook.jupyter.chapters import (
-    WIDGET_VIEW,
     chapter_paths,
     is_solution,
     notebook_bytes,
@@ -101,15 +100,6 @@ def test_a_solution_gets_one_collapsed_heading_unless_that_would_hide_the_lesson
     refresh.tidy(notebook)
     refresh.tidy(notebook)
     assert [cell.source for cell in notebook.cells] == ["#### Solution", "a", "## Next", "b", "More"]
-
-
-@pytest.mark.parametrize(("source", "kept"), [("import nextfail_workbook", False), ("import other", True)])
-def test_saving_drops_live_widgets_only_from_notebooks_that_use_the_workbook(source, kept):
-    data = {WIDGET_VIEW: {}, "image/png": "picture"}
-    content = {"cells": [{"source": source, "outputs": [{"data": data}]}], "metadata": {"widgets": {}}}
-    saving.pre_save_hook({"type": "notebook", "content": content})
-    assert (WIDGET_VIEW in data, "widgets" in content["metadata"]) == (kept, kept)
-    assert data["image/png"] == "picture"
 
 
 def test_a_plain_jupyter_server_saves_that_way_too():

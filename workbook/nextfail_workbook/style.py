@@ -6,10 +6,10 @@ The hues are from Okabe and Ito's palette, which colour-blind readers can tell a
 import base64
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-import matplotlib as mpl
+import matplotlib.style
 from cycler import cycler
 from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -35,6 +35,7 @@ FONT_SIZE = 12.5
 
 RC: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
+    "text.usetex": False,
     "font.size": FONT_SIZE,
     "axes.titlesize": FONT_SIZE + 0.5,
     "axes.titlelocation": "left",
@@ -53,6 +54,11 @@ RC: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 2.2,
 }
+
+
+def look() -> AbstractContextManager[None]:
+    """Within this block matplotlib draws in the workbook's style, whatever the user's own settings are."""
+    return matplotlib.style.context(RC, after_reset=True)
 
 
 def picture_bundle(png: bytes, text: str, alt: str) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -80,7 +86,7 @@ def figure(alt: str, panels: int = 1, *, rows: int = 1, height: float = 3.8, **o
     ------
     The matplotlib axes, or an array of them.
     """
-    with mpl.rc_context(RC):
+    with look():
         drawing = Figure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
         canvas = FigureCanvasAgg(drawing)
         yield drawing.subplots(rows, panels, **options)

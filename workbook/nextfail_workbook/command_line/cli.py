@@ -17,9 +17,10 @@ _TAKES_A_VALUE = re.compile(
 
 
 def _lab(args: argparse.Namespace) -> int:
-    from ..jupyter.lab import hand_out, open_lab
+    from ..jupyter.handout import hand_out
+    from ..jupyter.lab import open_lab
 
-    for note in hand_out(args.folder, student=args.student):
+    for note in hand_out(args.folder, student=args.student, newer=args.newer):
         print(note, file=sys.stderr)
     print(f"The notebooks are in {args.folder.resolve()}", flush=True)
     if not args.copy_only:
@@ -56,6 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     lab.add_argument("--student", action="store_true", help="leave out the solutions")
     lab.add_argument("--copy-only", action="store_true", help="copy the notebooks, but do not open them")
+    lab.add_argument("--newer", action="store_true", help="put newer chapters beside your older copies")
     lab.set_defaults(run=_lab)
 
     render = commands.add_parser(
@@ -83,7 +85,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     words = iter(argv)
     joined = [f"{word}={next(words, '')}" if _TAKES_A_VALUE.fullmatch(word) else word for word in words]
     # Set aside by hand, since argparse takes an unknown option with a space in it for the folder.
-    ours = ("-h", "--help", "--student", "--copy-only")
+    ours = ("-h", "--help", "--student", "--copy-only", "--newer")
     options = [word for word in joined if word.startswith("-") and word not in ours]
     args = _parser().parse_args([word for word in joined if word not in options])
     args.options = options

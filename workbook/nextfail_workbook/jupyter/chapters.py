@@ -3,7 +3,6 @@
 import copy
 import re
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -56,12 +55,6 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
     return student
 
 
-def drop_widget_views(notebook: dict[str, Any]) -> None:
-    """Remove what refers to a running kernel's widgets, which would reopen as "model not found".
-
-    An explorer's picture and summary are in the same output, and show instead.
-    """
-    notebook.get("metadata", {}).pop("widgets", None)
-    for cell in notebook.get("cells", ()):
-        for output in cell.get("outputs", ()):
-            output.get("data", {}).pop(WIDGET_VIEW, None)
+def edition(notebook: NotebookNode) -> str | None:
+    """The mark that `refresh` gave a chapter's text, which outlasts a user's edits. Release 0.2 had none."""
+    return notebook.metadata.get("nextfail", {}).get("edition")

@@ -45,6 +45,9 @@ def execute(
     ValueError
         If a cell fails, unless it is tagged ``raises-exception``.
     """
+    language = notebook.metadata.get("kernelspec", {}).get("language", "python")
+    if not language.lower().startswith("python"):
+        raise ValueError(f"{path.name} is written in {language}: only Python notebooks can be run")
     # With no folders to search, the only kernel is this interpreter's, whatever else the user has installed.
     manager = AsyncKernelManager(
         kernel_name=NATIVE_KERNEL_NAME, kernel_spec_manager=KernelSpecManager(kernel_dirs=[])

@@ -1,55 +1,11 @@
-"""``nextfail lab``: hand out the chapters, and open them in JupyterLab."""
+"""Open a folder of chapters in JupyterLab."""
 
 import os
 from pathlib import Path
 from typing import Any
 
-from ..files import write_whole
-from .chapters import (
-    chapter_folder,
-    chapter_paths,
-    is_solution,
-    notebook_bytes,
-    read_notebook,
-    without_solutions,
-)
+from .chapters import chapter_paths
 from .saving import pre_save_hook
-
-
-def hand_out(folder: Path, *, student: bool = False) -> list[str]:
-    """Copy the chapters into a folder, leaving every changed file there alone.
-
-    Returns
-    -------
-    list of str
-        A note for each file that was kept although it differs from the chapter.
-    """
-    if folder.resolve() == chapter_folder():
-        if student:
-            raise ValueError(f"{folder} holds the original chapters: name another folder for the students")
-        return []
-    if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file: name a folder for the notebooks")
-    folder.mkdir(parents=True, exist_ok=True)
-    notes = []
-    for chapter in chapter_paths():
-        original = chapter.read_bytes()
-        wanted = notebook_bytes(without_solutions(read_notebook(chapter))) if student else original
-        target = folder / chapter.name
-        present = target.read_bytes() if target.exists() else None
-        if present in (None, original):
-            write_whole(target, wanted)  # half a copy would pass for the user's own work, and be kept
-        elif present != wanted:
-            warning = " IT STILL HOLDS SOLUTIONS." if student and _holds_solutions(target) else ""
-            notes.append(f"Kept your {target.name}; delete it to get a fresh copy.{warning}")
-    return notes
-
-
-def _holds_solutions(path: Path) -> bool:
-    try:
-        return any(map(is_solution, read_notebook(path).cells))
-    except ValueError:
-        return False
 
 
 def _without_announcements(_handler: Any, page: dict[str, Any]) -> dict[str, Any]:

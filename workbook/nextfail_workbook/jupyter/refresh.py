@@ -11,10 +11,12 @@ from pathlib import Path
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_markdown_cell
 
+from ..files import check_writable, write_whole
 from .chapters import (
     SOLUTION_HEADING,
+    WIDGET_VIEW,
+    chapter_folder,
     chapter_paths,
-    drop_widget_views,
     is_solution,
     notebook_bytes,
     read_notebook,
@@ -29,25 +31,54 @@ _METADATA = {
 
 
 def refresh(path: Path) -> None:
-    """Run a notebook and store it in its tidy form. If a cell fails, the file stays as it was."""
-    notebook = read_notebook(path)
+    """Run a notebook and store it in its tidy form. If anything fails, the file stays as it was."""
+    notebook, before = read_notebook(path), path.read_bytes()
+    check_writable(path)
     execute(notebook, path)
     tidy(notebook)
-    path.write_bytes(notebook_bytes(notebook))
+    if path.resolve().parent == chapter_folder():
+        standardize(notebook)
+    if path.read_bytes() != before:
+        raise ValueError(f"{path} was changed while it ran, and is left as it is: refresh it again")
+    write_whole(path, notebook_bytes(notebook))
 
 
 def tidy(notebook: NotebookNode) -> None:
-    """Fold the solutions, and remove all that would differ between two runs."""
-    drop_widget_views(notebook)
-    notebook.metadata = from_dict(_METADATA)
-    notebook.nbformat_minor = 5
+    """Fold the solutions, and remove what belonged to one run: its timings and its live widgets."""
+    notebook.metadata = from_dict(_METADATA | notebook.metadata)
+    notebook.metadata.pop("widgets", None)  # the state of outputs that have just been replaced
+    notebook.nbformat_minor = max(notebook.nbformat_minor, 5)  # the first with cell ids
     notebook.cells = _folded(notebook.cells)
-    seen: Counter[str] = Counter()
-    for cell in notebook.cells:
-        seen[cell.source] += 1
-        cell.id = hashlib.sha256(f"{seen[cell.source]} {cell.source}".encode()).hexdigest()[:8]
-        for key in ("execution", "trusted", "scrolled"):
+    for cell, name in zip(notebook.cells, _names(notebook.cells), strict=True):
+        cell.setdefault("id", name)
+        cell.metadata.pop("execution", None)
+        for output in cell.get("outputs", ()):
+            output.get("data", {}).pop(WIDGET_VIEW, None)
+
+
+def standardize(chapter: NotebookNode) -> None:
+    """Make a chapter's file the same whoever saved it, and mark the edition of its text."""
+    names = _names(chapter.cells)
+    chapter.metadata = from_dict(chapter.metadata | _METADATA)
+    chapter.metadata.setdefault("nextfail", {})["edition"] = _digest(" ".join(names))
+    for cell, name in zip(chapter.cells, names, strict=True):
+        cell.id = name
+        for key in ("trusted", "scrolled"):
             cell.metadata.pop(key, None)
+
+
+def _names(cells: list[NotebookNode]) -> list[str]:
+    """An id for each cell that depends only on its text, and on how often that has come before."""
+    seen: Counter[str] = Counter()
+    names = []
+    for cell in cells:
+        seen[cell.source] += 1
+        names.append(_digest(f"{seen[cell.source]} {cell.source}"))
+    return names
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
 def _folded(cells: list[NotebookNode]) -> list[NotebookNode]:
@@ -59,13 +90,14 @@ def _folded(cells: list[NotebookNode]) -> list[NotebookNode]:
             continue
         for cell in run:
             if cell.cell_type == "code":
-                cell.metadata = from_dict({"tags": cell.metadata.tags, "jupyter": {"source_hidden": True}})
+                cell.metadata.setdefault("jupyter", NotebookNode())["source_hidden"] = True
         # A collapsed heading hides everything down to the next one.
         if not following or (
             following[0].cell_type == "markdown" and re.match("#{1,4} ", following[0].source)
         ):
             metadata = {"tags": ["solution"], "jp-MarkdownHeadingCollapsed": True}
             run.insert(0, new_markdown_cell(SOLUTION_HEADING, metadata=metadata))
+            del run[0]["id"]  # a random one
     return [cell for run in runs for cell in run]
 
 

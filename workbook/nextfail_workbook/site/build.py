@@ -9,10 +9,11 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from ..files import check_writable, is_our_page, write_whole
 from ..jupyter.chapters import chapter_paths, read_notebook, without_solutions
 from ..jupyter.execute import execute
 from ..widgets import frames
-from .page import GENERATOR, Site
+from .page import Site
 
 PAGE_BYTES = 7_800_000
 _FRAMES_PER_PAGE, _FRAMES_PER_EXPLORER = 440, 150
@@ -30,6 +31,7 @@ def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Pat
     ------
     ValueError
         If a file is not a notebook, or one of its cells fails. Its earlier page is then left as it was.
+        Also, before anything is run, if a page would replace a file that nextfail did not write.
     """
     index = output / "index.html"
     notebooks = {path: read_notebook(path) for path in paths or chapter_paths()}
@@ -40,18 +42,16 @@ def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Pat
         raise ValueError(f"two notebooks would both become {twice}.html: rename one, or use two folders")
     if output.exists() and not output.is_dir():
         raise ValueError(f"{output} is a file: -o takes a folder")
-    has_index = index.is_file() and GENERATOR.encode() in index.read_bytes()
-    if not paths and index.exists() and not has_index:
-        raise ValueError(f"{index} was not written by nextfail: move it, or name another folder")
+    _check_targets([output / f"{path.stem}.html" for path in notebooks] + ([] if paths else [index]))
     output.mkdir(parents=True, exist_ok=True)
 
     pages = {path.stem for path in [*notebooks, *output.glob("*.html")]}
-    site = Site(pages, has_index=has_index or not paths)
+    site = Site(pages, has_index=is_our_page(index) or not paths)
     progress = _Progress(len(notebooks))
 
     def write(path: Path) -> None:
         content = _page(site, notebooks[path], path, lambda done, total: progress.at(path, done, total))
-        (output / f"{path.stem}.html").write_bytes(content)
+        write_whole(output / f"{path.stem}.html", content)
         progress.finished(path, len(content))
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
@@ -63,8 +63,18 @@ def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Pat
             pool.shutdown(cancel_futures=True)
     if paths:
         return output / f"{paths[0].stem}.html"
-    index.write_bytes(site.index(notebooks).encode())
+    write_whole(index, site.index(notebooks).encode())
     return index
+
+
+def _check_targets(targets: list[Path]) -> None:
+    if foreign := [str(target) for target in targets if target.exists() and not is_our_page(target)]:
+        verb, them = ("was", "it") if len(foreign) == 1 else ("were", "them")
+        raise ValueError(
+            f"{', '.join(foreign)} {verb} not written by nextfail: move {them}, or name another folder"
+        )
+    for target in targets:
+        check_writable(target)
 
 
 def _page(site: Site, notebook: NotebookNode, path: Path, progress: Callable[[int, int], None]) -> bytes:
