@@ -4,6 +4,7 @@ from nextfail import datasets
 from nextfail.advice import NoAnswer
 from nextfail.assessment.coverage import simulate_coverage
 from nextfail.assessment.divergence import kl_risk, pair_kl_risk
+from nextfail.assessment.nonparametric import nonparametric
 from nextfail.extraction import records
 from nextfail.field_data import durations, inspections
 from nextfail.losses import Loss
@@ -44,6 +45,7 @@ __all__ = [
     "inspections",
     "kl_risk",
     "life_data",
+    "nonparametric",
     "pair_kl_risk",
     "records",
     "simulate_coverage",

@@ -14,6 +14,7 @@ IN_PYTHON = {
     "shape_prior": "shape= or sigma=, a number or a frozen scipy distribution",
     "stopped_time": 'stopped="time"',
     "forecast": "forecast()",
+    "step": "step=",
 }
 
 

@@ -1,0 +1,157 @@
+"""Ages that were rounded or noted at readouts: how to tell, and the intervals that they stand for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from nextfail import validation
+from nextfail.advice import NoAnswer
+from nextfail.field_data import inspections
+from nextfail.numerics.tools import Array
+from nextfail.samples import Sample
+from nextfail.schemes import OrderStatistics
+
+WAYS = ("up", "down", "nearest", "readout")
+_NOISE = 1e-7  # ages that differ by this share are one age, as after end - start in floats
+_MONTH = 365.25 / 12
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """How a sample's failure ages heap.
+
+    Attributes
+    ----------
+    marks : array
+        The ages at which they do.
+    step : float or None
+        The step of the grid that they lie on, or None for uneven readouts.
+    ways : tuple of str
+        Those of `WAYS` that may have made such marks, the likeliest first.
+    """
+
+    marks: Array
+    step: float | None
+    ways: tuple[str, ...]
+
+    def __str__(self) -> str:
+        if self.step:
+            return f"rounded to steps of {self.step:.4g}"
+        shown = [f"{mark:g}" for mark in self.marks[:4]] + ["..."] * (len(self.marks) > 4)
+        return f"noted at readouts ({', '.join(shown)})"
+
+
+def rounding(sample: Sample) -> Rounding | None:
+    """Say how the timed failures look rounded, or return None if a failure on average ties with no other.
+
+    Examples
+    --------
+    >>> from nextfail.assessment.rounding import rounding
+    >>> print(rounding(nf.life_data([24, 24, 48, 48, 48, 96, 96, 96, 168, 168, 168, 500, 500, 500])))
+    noted at readouts (24, 48, 96, 168, ...)
+    """
+    if not isinstance(sample.scheme, OrderStatistics):
+        return None
+    rows = sample.rows
+    timed = rows.lower == rows.upper
+    ages, counts = _distinct(rows.lower[timed], rows.count[timed])
+    if not len(ages) or counts @ (counts - 1) < counts.sum():
+        return None
+    # Calendar months end a day or two apart for different cohorts, and make one mark.
+    marks, heaps = _merged(ages, counts, ~_dwarfed(np.diff(ages, prepend=min(0, ages[0])), 8))
+    kept = ~_dwarfed(heaps, 4) | (heaps > 3) & (heaps > 0.01 * heaps.sum())  # the others are off the grid
+    kept[[0, -1]] = True
+    marks, heaps = marks[kept], heaps[kept]
+    gaps = np.diff(marks, prepend=0)
+    even = np.isclose(gaps[1:], gaps[:-1], rtol=0.15, atol=0)
+    # Small heaps leave marks of a grid empty. Large heaps with uneven gaps are readouts.
+    sparse = counts @ counts < 4 * counts.sum()
+    if len(marks) < 3 or not (sparse or heaps[:-1] @ even > heaps[:-1].sum() / 2):
+        return Rounding(marks, None, ("readout",))
+    step = common_step(np.repeat(marks, np.minimum(heaps, 100).astype(int)))
+    if step is None:
+        return Rounding(marks, None, ("readout",))
+    return Rounding(marks, step, ("down", "nearest") if marks[0] == 0 else ("up", "nearest", "down"))
+
+
+def common_step(ages: ArrayLike) -> float | None:
+    """Return the coarsest step of which nine in ten of the ages are multiples, or None.
+
+    Ages in days that all lie at the ends of calendar months have the step 30.44.
+    """
+    ages, counts = _distinct(validation.times(ages), np.ones(np.size(ages)))
+    if not ages.any():
+        return None
+    gaps = np.unique(np.diff(np.union1d(ages, 0)))
+    least = gaps[np.diff(gaps, prepend=0) > 1e-4 * gaps][:10]  # the least few: a stray age makes two
+    tidy = {float(f"{gap / parts:.9g}") for gap in least for parts in range(1, 11)}
+    tidy |= {10.0 ** (np.floor(np.log10(least[0])).item() - digits) for digits in range(4)}
+    for step in sorted(tidy, reverse=True):
+        if counts @ (abs(ages / step - np.round(ages / step)) < 1e-3) >= 0.9 * counts.sum():
+            break
+    else:
+        step = 0.0
+    monthly = len(ages) > 3 and np.all(abs(ages - _MONTH * np.round(ages / _MONTH)) < 3) and ages[0] > 27
+    return _MONTH if monthly and step < 28 else step or None
+
+
+def bounds(
+    ages: ArrayLike, way: str, step: float | None = None, listed: ArrayLike = ()
+) -> tuple[Array, Array]:
+    """Return the intervals (lower, upper] that rounded failure ages stand for.
+
+    With the way "readout" a failure came since the previous age, among these or the others `listed`.
+
+    Examples
+    --------
+    >>> from nextfail.assessment.rounding import bounds
+    >>> print(*bounds([0, 10, 30], "nearest"))
+    [ 0.  5. 25.] [ 5. 15. 35.]
+    """
+    ages = validation.times(ages)
+    if way not in WAYS:
+        raise NoAnswer(f"{way!r} is no way of rounding", f"choose one of {', '.join(WAYS)}")
+    if way in ("up", "readout") and np.any(ages <= 0):
+        raise NoAnswer(
+            f"a failure has the age {ages.min():g}, so it was neither rounded up nor found at a readout",
+            "the ages may have been rounded down, or to the nearest",
+        )
+    if way == "readout":
+        readouts = np.union1d(np.append(ages, 0), validation.times(listed))
+        return readouts[np.searchsorted(readouts, ages * (1 - _NOISE)) - 1], ages
+    step = common_step(ages) if step is None else validation.positive(step, "the step")
+    if step is None:
+        raise NoAnswer("the ages are not multiples of one step", "give the step, with $step")
+    before = {"up": step, "nearest": step / 2, "down": 0}[way]
+    return np.where(ages - before > _NOISE * step, ages - before, 0), ages + (step - before)
+
+
+def as_intervals(sample: Sample, way: str, step: float | None = None) -> Sample:
+    """Return the sample with each timed failure in the interval that its rounded age stands for."""
+    lower, upper, count, entry = (np.array(column) for column in sample.rows)
+    timed = lower == upper
+    if step is None and way != "readout" and (found := rounding(sample)):
+        step = found.step
+    lower[timed], upper[timed] = bounds(lower[timed], way, step, listed=lower[~timed])
+    return inspections(np.maximum(lower, entry), upper, count, entry)
+
+
+def _distinct(ages: Array, counts: Array) -> tuple[Array, Array]:
+    """Return the ages in order and their counts, with those that differ by rounding error merged."""
+    order = np.argsort(ages)
+    ages = ages[order]
+    return _merged(ages, counts[order].astype(float), np.diff(ages, prepend=-np.inf) > _NOISE * abs(ages))
+
+
+def _merged(ages: Array, counts: Array, starts: Array) -> tuple[Array, Array]:
+    """Return the middle age and the count of each run of ages. `starts` marks the first of a run."""
+    first = np.flatnonzero(starts | (np.arange(len(ages)) == 0))
+    return ages[(first + np.append(first[1:], len(ages))[: len(first)]) // 2], np.add.reduceat(counts, first)
+
+
+def _dwarfed(sizes: Array, factor: float) -> Array:
+    """Mark the entries that have one `factor` times as large among their four neighbours on each side."""
+    around = sliding_window_view(np.pad(sizes, 4, constant_values=(0, np.inf)), 9)
+    return factor * sizes <= np.minimum(around[:, :4].max(axis=1), around[:, 5:].max(axis=1))
