@@ -115,7 +115,7 @@ def _say(text: str) -> None:
 
 
 def _options(kind: Any, args: argparse.Namespace) -> Any:
-    given = {field.name: getattr(args, field.name) for field in fields(kind)}
+    given = {field.name: getattr(args, field.name, None) for field in fields(kind)}
     return kind(**{name: value for name, value in given.items() if value is not None})
 
 

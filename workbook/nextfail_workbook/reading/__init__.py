@@ -4,7 +4,22 @@ bytes -> rows (text, spreadsheet) -> table -> layout -> units -> sample. No step
 either adds a note for the user or raises a ValueError that names the line and the option that settles it.
 """
 
-from .grid import Options
-from .source import Reading, read, understand
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Options", "Reading", "read", "understand"]
+from .options import OPTIONS, Options
+
+if TYPE_CHECKING:
+    from .result import Reading
+    from .source import read, understand
+
+__all__ = ["OPTIONS", "Options", "Reading", "read", "understand"]
+
+# Imported on first use, so that --help can list the options without waiting for numpy.
+_HOMES = {"Reading": "result", "read": "source", "understand": "source"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

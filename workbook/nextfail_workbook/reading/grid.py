@@ -29,20 +29,6 @@ class Row(NamedTuple):
         return [cell for cell in self.cells if cell != ""]
 
 
-@dataclass(frozen=True)
-class Options:
-    """The user's answers to what a file leaves open; `read` describes them."""
-
-    time: str | None = None
-    state: str | None = None
-    count: str | None = None
-    failed: str | None = None
-    sheet: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    units: int | None = None
-
-
 @dataclass
 class Grid:
     """The rows that are not empty. `notes` gathers what the user is told about the reading."""

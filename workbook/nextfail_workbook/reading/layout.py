@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from .grid import Options, listed, quoted, text_of
+from .grid import listed, quoted, text_of
 from .numbers import is_number
+from .options import Options
 from .table import Column, Table
 from .vocabulary import (
     CENSORED,

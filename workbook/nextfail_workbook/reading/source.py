@@ -5,16 +5,15 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from numbers import Integral
 from pathlib import Path
 from typing import IO, Any
 
 import nextfail as nf
-from nextfail_workbook.drawing.phrases import counted
 
 from . import spreadsheet, text
-from .grid import MAX_BYTES, Options, quoted, too_large
+from .grid import MAX_BYTES, quoted, too_large
+from .options import Options
+from .result import Reading
 from .table import find_table
 from .units import to_sample
 
@@ -27,28 +26,6 @@ _FOREIGN_FORMATS = {
     b"\x1f\x8b": "a compressed file",
     b"{\\rtf": "rich text",
 }
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A sample, with the name of its source and notes on how that was understood."""
-
-    sample: nf.Sample
-    name: str = "the data"
-    notes: tuple[str, ...] = ()
-    options: Options | None = None
-
-    @property
-    def summary(self) -> str:
-        """As in '22 failures of 82 units, 60 still running at 24'."""
-        sample = self.sample
-        withdrawn = len(sample.withdrawn)
-        parts = [f"{counted(sample.m, 'failure')} of {counted(sample.n, 'unit')}"]
-        if sample.running:
-            parts.append(f"{sample.running:,} still running at {sample.end:.12g}")
-        if withdrawn:
-            parts.append(f"{withdrawn:,} withdrawn earlier")
-        return ", ".join(parts)
 
 
 def read(
@@ -114,10 +91,6 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def understand(source: Source, options: Options, name: str = "the data") -> Reading:
     """What `read` does, with the notes returned instead of printed."""
-    if options.decimal not in (None, ".", ","):
-        raise ValueError("--decimal must be . or ,")
-    if options.units is not None and not (isinstance(options.units, Integral) and options.units > 0):
-        raise ValueError("--units must be a whole number, at least 1")
     content = _content(source)
     if len(content) > MAX_BYTES:
         raise too_large("the file", MAX_BYTES // 10**6, "MB")

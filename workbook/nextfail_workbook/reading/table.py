@@ -10,13 +10,13 @@ from .grid import (
     MAX_ROWS,
     Cell,
     Grid,
-    Options,
     Row,
     quoted,
     text_of,
     too_large,
 )
 from .numbers import is_number, is_range
+from .options import Options
 from .remarks import joined, shown, without_remarks
 from .vocabulary import FAILED, MISSING, SUSPENDED, TIME_UNITS, code, role, words
 

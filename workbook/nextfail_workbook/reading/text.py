@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterator
 
 from . import vocabulary
-from .grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Options, Row, listed, quoted, too_large
+from .grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Row, listed, quoted, too_large
 from .numbers import is_number
+from .options import Options
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 import nextfail as nf
 
 from . import states
-from .grid import MAX_UNITS, Cell, Grid, Options, listed, quoted
+from .grid import MAX_UNITS, Cell, Grid, listed, quoted
 from .layout import Part, find_parts
 from .numbers import INTERVAL_REFUSAL, Numbers
+from .options import Options
 from .table import Column, Table
 from .vocabulary import MISSING, REMAINING, code
 

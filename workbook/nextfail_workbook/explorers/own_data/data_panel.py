@@ -52,6 +52,7 @@ class DataPanel:
                 description=f"--{field.name}", placeholder=_HINTS[field.name], continuous_update=False
             )
             for field in fields(Options)
+            if field.name in _HINTS
         }
         self.save_button = ipywidgets.Button(description="Save the report", icon="save", layout=wide)
         self.explorer: Explorer | None = None
