@@ -2,5 +2,6 @@
 
 from nextfail import NoAnswer
 from nextfail_workbook.widgets.explorer import Explorer, Simulation, may_have_no_answer
+from nextfail_workbook.widgets.prompts import Prompt
 
-__all__ = ["Explorer", "NoAnswer", "Simulation", "may_have_no_answer"]
+__all__ = ["Explorer", "NoAnswer", "Prompt", "Simulation", "may_have_no_answer"]

@@ -4,6 +4,7 @@ The hues are from Okabe and Ito's palette, which colour-blind readers can tell a
 """
 
 import base64
+import inspect
 import io
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -67,8 +68,25 @@ def picture_bundle(png: bytes, text: str, alt: str) -> tuple[dict[str, Any], dic
     return data, {"image/png": {"width": PAGE_WIDTH, "alt": alt}}
 
 
+def show_captioned(data: dict[str, Any], metadata: dict[str, Any], number: str, caption: str) -> None:
+    """Display a picture, and under it "Figure 1.2." and a caption in Markdown."""
+    text = (f"**Figure {number}.** " if number else "") + inspect.cleandoc(caption)
+    # A static page sets the caption inside the picture's frame, and leaves out the second output.
+    display(data, metadata=metadata | {"nextfail_caption": text}, raw=True)
+    display({"text/markdown": text, "text/plain": text}, metadata={"nextfail": {"caption": True}}, raw=True)
+
+
 @contextmanager
-def figure(alt: str, panels: int = 1, *, rows: int = 1, height: float = 3.8, **options: Any) -> Iterator[Any]:
+def figure(
+    alt: str,
+    panels: int = 1,
+    *,
+    rows: int = 1,
+    height: float = 3.8,
+    number: str = "",
+    caption: str = "",
+    **options: Any,
+) -> Iterator[Any]:
     """Draw a static figure in the workbook's style, and show it at the end of the block.
 
     Parameters
@@ -79,6 +97,8 @@ def figure(alt: str, panels: int = 1, *, rows: int = 1, height: float = 3.8, **o
         How many axes across and down.
     height
         In inches; the width is the page's.
+    number, caption
+        Shown under the figure, if either is given. The caption is Markdown, and by default `alt`.
     **options
         Passed to `Figure.subplots`, such as `sharey=True`.
 
@@ -93,4 +113,7 @@ def figure(alt: str, panels: int = 1, *, rows: int = 1, height: float = 3.8, **o
         png = io.BytesIO()
         canvas.print_png(png, metadata={"Software": None})
     data, metadata = picture_bundle(png.getvalue(), f"Figure: {alt}", alt)
-    display(data, metadata=metadata, raw=True)
+    if number or caption:
+        show_captioned(data, metadata, number, caption or alt)
+    else:
+        display(data, metadata=metadata, raw=True)

@@ -24,6 +24,7 @@ from matplotlib.transforms import (
 from PIL import Image
 
 from nextfail_workbook import style
+from nextfail_workbook.drawing.labels import legible, place_names
 from nextfail_workbook.drawing.lettering import SHARE, Pixels, fitted, lettering, stamp
 from nextfail_workbook.drawing.panel import Axis, Key, Panel, Words, tick_name
 
@@ -86,8 +87,9 @@ class Canvas:
                     self._draw(mark, transform)
                 else:
                     self._shade(*mark, transform, box)
-            for words in panel.words:
-                self._write(words, transform, box)
+            written = [self._write(words, transform, box) for words in panel.words]
+            if panel.named:
+                self._name_curves(panel, written, transform, box)
             self._title(panel.title, box)
         return self._pixels
 
@@ -185,7 +187,18 @@ class Canvas:
         left = max(min(x - SHARE[ha] * width, self._figure.bbox.width - width), 0)
         stamp(self._renderer, ink, left, y - SHARE[va] * height, style.DATA)
 
-    def _write(self, words: Words, transform: Transform, box: Bbox) -> None:
+    def _name_curves(self, panel: Panel, written: list[Bbox], transform: Transform, box: Bbox) -> None:
+        lines = [mark for mark in panel.marks if isinstance(mark, Line2D)]
+        paths = {line: transform.transform(line.get_path().vertices) for line in lines}
+        curves = [paths.pop(line) for line in panel.named.values()]
+        others = [*paths.values(), *(words.corners()[[0, 1, 3, 2, 0, 3]] for words in written)]
+        inks = [lettering(name, _SMALL, self._dpi) for name in panel.named]
+        corners = place_names(curves, [ink.shape[::-1] for ink in inks], others, box)
+        for line, ink, corner in zip(panel.named.values(), inks, corners, strict=True):
+            if corner is not None:
+                stamp(self._renderer, ink, corner[0], corner[1], legible(line.get_color()))
+
+    def _write(self, words: Words, transform: Transform, box: Bbox) -> Bbox:
         point = np.array([words.x, words.y])
         x, y = transform.transform(point) if words.in_data else box.p0 + box.size * point
         ink = lettering(words.text, words.size, self._dpi, words.ha, 0.96 * box.width)
@@ -193,6 +206,7 @@ class Canvas:
         left = max(min(x - SHARE[words.ha] * width, box.x1 - width), box.x0 + 2)
         bottom = max(min(y - SHARE[words.va] * height, box.y1 - height), box.y0 + 2)
         stamp(self._renderer, ink, left, bottom, words.colour, backing=0 if words.in_data else 205)
+        return Bbox.from_bounds(left, bottom, width, height)
 
     def _shade(self, shading: Any, x: Any, y: Any, transform: Transform, box: Bbox) -> None:
         heights, colours = shading

@@ -105,6 +105,7 @@ class Panel:
         self.marks: list[Artist | tuple[Any, Range, Range]] = []
         self.words: list[Words] = []
         self.legend: dict[str, Key] = {}
+        self.named: dict[str, Line2D] = {}
 
     def axes(
         self,
@@ -145,7 +146,9 @@ class Panel:
     ) -> None:
         """A curve, broken at NaN. `look` is for matplotlib's Line2D: lw, ls, alpha, drawstyle, marker."""
         look.setdefault("linewidth", look.pop("lw", 2.2))
-        line = Line2D(np.atleast_1d(x), np.atleast_1d(y), color=colour, solid_capstyle="butt", **look)
+        line = Line2D(
+            np.atleast_1d(x), np.atleast_1d(y), color=colour, solid_capstyle="butt", label=label, **look
+        )
         self.marks.append(line)
         if label:
             hollow = line.get_markerfacecolor() in ("none", "white")
@@ -265,6 +268,14 @@ class Panel:
             (0.02, "left") if "left" in where else (0.98, "right") if "right" in where else (0.5, "center")
         )
         self.words.append(Words(x, y, text, colour, ha, va, style.FONT_SIZE - 1, in_data=False))
+
+    def label_curves(self) -> None:
+        """Write the labels of the lines drawn so far beside them, in place of their entries in the legend."""
+        for mark in self.marks:
+            if isinstance(mark, Line2D) and mark.get_linestyle() != "None":
+                label = str(mark.get_label())
+                if self.legend.pop(label, None):
+                    self.named[label] = mark
 
     def add(self, artist: Artist) -> None:
         """Any other matplotlib artist, in data units."""

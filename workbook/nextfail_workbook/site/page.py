@@ -14,9 +14,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from nbformat import NotebookNode
 from PIL import Image
 
+from ..exercises import checking
 from ..jupyter.chapters import SOLUTION_HEADING, WIDGET_VIEW, chapter_paths, is_solution, read_notebook
 from ..jupyter.execute import plain_text
-from ..widgets import frames
+from ..widgets import frames, prompts
 from .prose import Prose, data_url, highlighted
 
 GENERATOR = '<meta name="generator" content="nextfail">'
@@ -34,14 +35,15 @@ _FONTS = (
     ("STIXTwoMath.woff2", 'font-family: "STIX Two Math"'),
 )
 _FOLD = re.compile(r"\s*<details>\s*<summary>.*?</summary>(.*)</details>\s*", re.DOTALL)
+_FOLD_HEADINGS = {SOLUTION_HEADING: "Solution", "#### Answer": "Answer"}
 _PICTURES = ("image/png", "image/jpeg", "image/gif", "image/webp", "image/svg+xml")
 
 
 @dataclass
 class _Block:
-    """A run of cells, which is folded away if it is a solution."""
+    """A run of cells, which is folded away under the title `fold` if it has one."""
 
-    folded: bool = False
+    fold: str = ""
     parts: list[str] = field(default_factory=list)
 
 
@@ -86,7 +88,7 @@ class Site:
         for path, notebook in chapters.items():
             lesson = (cell for cell in notebook.cells if not is_solution(cell))
             outputs = (output for cell in lesson for output in cell.get("outputs", ()))
-            explorers = [output for output in outputs if "nextfail" in output.get("metadata", ())]
+            explorers = [output for output in outputs if "question" in _mark(output)]
             questions = dict.fromkeys(output.metadata.nextfail.question for output in explorers)
             card = {"name": path.stem, "title": self._titles[path.stem], "questions": list(questions)}
             cards.append({**card, "picture": _picture(explorers[0], "image/png") if explorers else None})
@@ -115,14 +117,15 @@ def _title(notebook: NotebookNode, path: Path) -> str:
 
 
 def _blocks(notebook: NotebookNode, path: Path, prose: Prose) -> list[_Block]:
-    """The cells in order. A solution's words and its code go into one fold."""
+    """The cells in order. The words and the code of a solution, or of the answer to a guess, are one fold."""
     blocks = [_Block()]
     for number, cell in enumerate(notebook.cells, start=1):
         fold = _FOLD.fullmatch(cell.source) if is_solution(cell) and cell.cell_type == "markdown" else None
+        title = "Solution" if is_solution(cell) else "Answer" if _has_tag(cell, "answer") else ""
         try:
-            if is_solution(cell) != blocks[-1].folded:
-                blocks.append(_Block(folded=is_solution(cell)))
-            if cell.cell_type == "markdown" and not (is_solution(cell) and cell.source == SOLUTION_HEADING):
+            if title != blocks[-1].fold:
+                blocks.append(_Block(title))
+            if cell.cell_type == "markdown" and _FOLD_HEADINGS.get(cell.source) != title:
                 text = fold[1] if fold else cell.source
                 blocks[-1].parts.append(prose.markdown(text, cell.get("attachments")))
             elif cell.cell_type == "code" and cell.source.strip():
@@ -132,14 +135,31 @@ def _blocks(notebook: NotebookNode, path: Path, prose: Prose) -> list[_Block]:
     return blocks
 
 
+def _has_tag(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
+def _mark(output: NotebookNode) -> Mapping[str, Any]:
+    """What the workbook says of an output of its own."""
+    mark: Mapping[str, Any] = output.get("metadata", {}).get("nextfail", {})
+    return mark
+
+
 def _code(cell: NotebookNode, prose: Prose) -> Iterator[str]:
+    if any("prompt" in _mark(output) for output in cell.outputs):  # its code would give the answers away
+        yield f'<section class="prompts">{"".join(_outputs(cell, prose))}</section>'
+        return
     yield f'<pre class="code"><code>{highlighted(cell.source, "python")}</code></pre>'
+    yield from _outputs(cell, prose)
+
+
+def _outputs(cell: NotebookNode, prose: Prose) -> Iterator[str]:
     for output in cell.outputs:
         if output.output_type == "stream":
             yield _printed(output.text, output.name)
         elif output.output_type == "error":
             yield _printed(f"{output.ename}: {output.evalue}", "stderr")
-        else:
+        elif "caption" not in _mark(output):
             yield _displayed(output, prose)
 
 
@@ -153,18 +173,25 @@ def _printed(text: str, stream: str = "stdout") -> str:
 def _displayed(output: NotebookNode, prose: Prose) -> str:
     """The richest form of an output that works without a kernel."""
     data = output.data
+    caption = prose.markdown(output.metadata.get("nextfail_caption", ""))
+    if prompts.MIME in data:
+        return _TEMPLATES.get_template("buttons.html").render(data[prompts.MIME])
+    if checking.MIME in data:
+        return _TEMPLATES.get_template("exercise.html").render(box=data[checking.MIME])
     if frames.MIME in data:
         grid, start = data[frames.MIME], 0
         for control in grid["controls"]:
             start = start * len(control["stops"]) + control["start"]
         return _TEMPLATES.get_template("explorer.html").render(
             grid=grid,
+            explorer=grid["explorer"],
+            caption=caption,
             shown=grid["frames"][grid["index"][start]],
             question=output.metadata.nextfail.question,
             alt=output.metadata["image/png"].alt,
         )
     if kind := next((kind for kind in _PICTURES if kind in data), None):
-        return _TEMPLATES.get_template("picture.html").render(picture=_picture(output, kind))
+        return _TEMPLATES.get_template("picture.html").render(picture=_picture(output, kind), caption=caption)
     markup = prose.clean(data.get("text/html", ""))
     if re.search(r"<img|(^|>)\s*[^<\s]", markup):  # something is left once scripts are gone
         return f'<div class="rich">{markup}</div>'

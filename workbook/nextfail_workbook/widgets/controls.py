@@ -1,5 +1,6 @@
 """The controls of an explorer. A slider's range may depend on the controls declared before it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -26,12 +27,17 @@ CONTROLS_CSS = """
 .nextfail-controls .widget-checkbox > .widget-label { width: auto; }
 .nextfail-controls .slider-container { flex: 1 1 0; }
 .nextfail-controls .widget-readout { min-width: 42px; max-width: 90px; }
+.nextfail-controls > .nextfail-idle { opacity: 0.4; }
 """
 
 
 @dataclass(frozen=True)
 class Control(ABC):
-    """What every control has. `main=False` folds it away; `symbol=""` shows the meaning alone."""
+    """What every control has. `main=False` folds it away; `symbol=""` shows the meaning alone.
+
+    `active` is a function of all the controls, such as ``lambda v: v.view == "pair"``. Where it is false
+    the control does nothing, and is greyed out.
+    """
 
     name: str
     meaning: str
@@ -40,14 +46,30 @@ class Control(ABC):
     main: bool = True
     symbol: str | None = None
     colour: str = "#555555"
+    active: Callable[[Any], bool] | None = None
 
     @property
     def label(self) -> str:
         """The symbol and its meaning, as in "m, failures seen"."""
-        symbol = self.symbol
-        if symbol is None:
-            symbol = _SYMBOLS.get(self.name, self.name if len(self.name) == 1 else "")
-        return f"{symbol}, {self.meaning}" if symbol else self.meaning
+        return f"{self._sign}, {self.meaning}" if self._sign else self.meaning
+
+    @property
+    def _sign(self) -> str:
+        if self.symbol is None:
+            return _SYMBOLS.get(self.name, self.name if len(self.name) == 1 else "")
+        return self.symbol
+
+    def setting(self, value: Any) -> str:
+        """The control at a value, in few words: "m = 5"."""
+        return f"{self._sign} = {self.text(value)}" if self._sign else f"{self.meaning}: {self.text(value)}"
+
+    def matters(self, values: Values) -> bool:
+        """Whether it does anything at this position."""
+        return self.active is None or bool(self.active(SimpleNamespace(**values)))
+
+    def reaches(self, value: Any, values: Values) -> bool:
+        """Whether a hand could set it to exactly this value."""
+        return bool(self.valid(value, values) == value)
 
     def text(self, value: Any) -> str:
         """A value as the reader sees it."""
@@ -92,6 +114,10 @@ class Slider(Control):
     def valid(self, value: Any, earlier: Values) -> float:
         low, high = self.bounds(earlier)
         return min(max(self._number(value), low), high)
+
+    def reaches(self, value: Any, values: Values) -> bool:
+        steps = (value - self.bounds(values)[0]) / self.step
+        return math.isclose(self.valid(value, values), value) and abs(steps - round(steps)) < 1e-6
 
     def stops(self, earlier: Values, count: int) -> list[Any]:
         low, high = self.bounds(earlier)

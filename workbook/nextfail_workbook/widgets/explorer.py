@@ -10,6 +10,7 @@ from typing import Any
 
 import ipywidgets
 import numpy as np
+import traitlets
 
 from nextfail import NoAnswer
 from nextfail_workbook import style
@@ -17,8 +18,9 @@ from nextfail_workbook.drawing.canvas import Canvas
 from nextfail_workbook.drawing.lettering import Pixels
 from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.drawing.png import encode_png
-from nextfail_workbook.widgets import frames
-from nextfail_workbook.widgets.controls import CONTROLS_CSS, Control, Values, settle
+from nextfail_workbook.widgets import frames, prompts
+from nextfail_workbook.widgets.controls import CONTROLS_CSS, Control, settle
+from nextfail_workbook.widgets.prompts import Position, Prompt
 
 
 @contextmanager
@@ -40,6 +42,12 @@ class Simulation:
     draw: Callable[..., None]
     summary: Callable[[Any], str]
     seed: int = 0
+
+
+class _DescribedImage(ipywidgets.Image):
+    """An image whose tooltip is its alternative text. ipywidgets shows one only if `description` is empty."""
+
+    description = traitlets.Unicode("").tag(sync=True)
 
 
 # Explorers of one shape share a canvas, so a chapter's memory does not grow with its explorers.
@@ -92,6 +100,8 @@ class Explorer:
         self.controls: dict[str, Any] = {control.name: control.widget() for control in self.declared}
         self.summary = ""
         self._settling, self._runs = False, 0
+        self._opening = Position(self.values)
+        self._prompt_buttons: list[Any] = []
         self.widget = self._assemble()
         self.set()
         for widget in self.controls.values():
@@ -99,16 +109,26 @@ class Explorer:
 
     def set(self, **values: Any) -> "Explorer":
         """Move several controls at once, and return the explorer."""
-        self.values = settle(self.declared, self.values | values)
-        self._settling = True
-        try:
-            for control in self.declared:
-                control.update(self.controls[control.name], self.values)
-        finally:
-            self._settling = False
-        self._runs, self._progress.value = 0, 0
-        self._show()
+        self._go(Position(self.values | values))
         return self
+
+    def show(self, number: str = "", caption: str = "") -> None:
+        """Display the explorer as a figure with a number and a caption (Markdown; by default its `alt`)."""
+        data, metadata = self._repr_mimebundle_()
+        style.show_captioned(data, metadata, number, caption or self.alt)
+
+    def try_this(self, *things: Prompt) -> None:
+        """Display prompts, whose buttons move this explorer from the position at which it was shown."""
+        for number, prompt in enumerate(things, start=1):
+            positions = [prompts.locate(self.declared, self._opening, one) for one in prompt.positions]
+            if self.simulation is None and any(position.runs for position in positions):
+                raise ValueError("this explorer has no simulation")
+            labels = [prompts.button_label(self.declared, one) for one in prompt.positions]
+            pairs = list(zip(labels, positions, strict=True))
+            pictures = None
+            if os.environ.get(frames.VARIABLE):
+                pictures = {"explorer": self.widget.model_id, "buttons": [self._frame(*one) for one in pairs]}
+            prompts.show_prompt(number, prompt, [self._prompt_button(*one) for one in pairs], pictures)
 
     def simulate(self) -> "Explorer":
         """Press the button, and return the explorer. Each press takes the next seed."""
@@ -129,32 +149,64 @@ class Explorer:
         After `simulate` each one shows the simulation too, so there are a quarter as many.
         """
         limit = max(limit // 4, min(limit, 3)) if self._runs else limit
-        return frames.render(self.declared, self.values, lambda at: self._paint(at, frames.DPI), limit)
+        return frames.render(
+            self.declared, self.values, lambda at: self._paint(Position(at, self._runs), frames.DPI), limit
+        )
 
     def close(self) -> None:
         """Free the widgets, which ipywidgets would otherwise keep for as long as the kernel runs."""
-        widgets = [self.widget, self._button, self._progress]
+        widgets = [self.widget, self._button, self._progress, *self._prompt_buttons]
         while widgets:
             widget = widgets.pop()
             widgets += getattr(widget, "children", ())
             widgets += [getattr(widget, part) for part in ("layout", "style") if hasattr(widget, part)]
             widget.close()
 
-    def _paint(self, values: Values, dpi: float) -> tuple[Pixels, str]:
+    def _go(self, position: Position) -> None:
+        self.values = settle(self.declared, position.values)
+        self._settling = True
+        try:
+            for control in self.declared:
+                widget, matters = self.controls[control.name], control.matters(self.values)
+                control.update(widget, self.values)
+                if widget.disabled == matters:
+                    widget.disabled = not matters
+                    (widget.remove_class if matters else widget.add_class)("nextfail-idle")
+        finally:
+            self._settling = False
+        self._runs, self._progress.value = position.runs, 0
+        self._show()
+
+    def _prompt_button(self, label: str, position: Position) -> Any:
+        def follow(_: Any) -> None:
+            self._go(position)
+            self.image.focus()  # which scrolls it into view
+
+        button = ipywidgets.Button(description=label, tooltip=label, layout={"width": "auto"})
+        button.on_click(follow)
+        self._prompt_buttons.append(button)
+        return button
+
+    def _frame(self, label: str, position: Position) -> dict[str, Any]:
+        settings = {control.name: control.text(position.values[control.name]) for control in self.declared}
+        frame = frames.frame(self.declared, position.values, *self._paint(position, frames.DPI))
+        return frame | {"label": label, "settings": settings}
+
+    def _paint(self, position: Position, dpi: float) -> tuple[Pixels, str]:
         canvas, panels = _canvas(*self._shape, dpi), [Panel() for _ in self._shape[0]]
         try:
-            summary = self._answer(values, panels)
+            summary = self._answer(position, panels)
         except NoAnswer as reason:
             summary = f"No answer here: {str(reason).rstrip('.')}."
             return canvas.message(summary), summary
         return canvas.paint(panels), summary
 
-    def _answer(self, values: Values, panels: Sequence[Panel]) -> str:
-        result = self._compute(**values)
+    def _answer(self, position: Position, panels: Sequence[Panel]) -> str:
+        result = self._compute(**position.values)
         self._draw(result, *panels)
         summary = self._summarize(result)
-        if self.simulation and self._runs:
-            rng = np.random.default_rng([self.simulation.seed, self._runs])
+        if self.simulation and position.runs:
+            rng = np.random.default_rng([self.simulation.seed, position.runs])
             outcome = self.simulation.run(result, rng, self._advance)
             self.simulation.draw(outcome, *panels)
             summary += " " + self.simulation.summary(outcome)
@@ -162,7 +214,7 @@ class Explorer:
 
     def _show(self) -> None:
         try:
-            self._publish(*self._paint(self.values, style.DPI))
+            self._publish(*self._paint(Position(self.values, self._runs), style.DPI))
         except Exception as error:
             # JupyterLab hides a callback's traceback, and the old picture would pass for the new one.
             text = f"This position failed. {type(error).__name__}: {error}"
@@ -188,7 +240,7 @@ class Explorer:
         # A stated size reserves the picture's place, so the page does not jump between frames.
         size = {"width": style.PAGE_WIDTH, "height": round(style.PAGE_WIDTH * self._shape[1] / style.WIDTH)}
         layout = {"max_width": "100%", "height": "auto", "margin": "0"}
-        self.image = ipywidgets.Image(format="png", layout=layout, **size)
+        self.image = _DescribedImage(format="png", layout=layout, tooltip=self.alt, tabbable=True, **size)
         self._caption = ipywidgets.HTML(layout={"min_height": "4.5em"})
         self._button = ipywidgets.Button(icon="play", layout={"width": "auto"})
         self._progress = ipywidgets.FloatProgress(max=1)
@@ -206,12 +258,13 @@ class Explorer:
         return ipywidgets.VBox(parts, layout={"max_width": f"{style.PAGE_WIDTH + 4}px"})
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        self._opening = Position(self.values, self._runs)
         data, metadata = style.picture_bundle(bytes(self.image.value), self.summary, self.alt)
         view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
         data["application/vnd.jupyter.widget-view+json"] = view
         metadata["nextfail"] = {"question": self.question, "controls": [one.label for one in self.declared]}
         if limit := os.environ.get(frames.VARIABLE):
-            data[frames.MIME] = self.frames(int(limit))
+            data[frames.MIME] = self.frames(int(limit)) | {"explorer": self.widget.model_id}
         return data, metadata
 
     def __repr__(self) -> str:

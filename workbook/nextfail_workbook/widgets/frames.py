@@ -27,14 +27,15 @@ def render(
     -------
     dict
         `controls` has the `name`, `label`, `stops` and `start` (an index) of each live control, and
-        `fixed` the `label` and `value` of the others. `frames` has each distinct picture's `image` (a
-        data URL), `summary` and `values` (the live controls' values, kept valid, as text). `index` maps
-        the stops, in row-major order, to frames. `width` and `height` are in pixels.
+        `fixed` the `name`, `label` and `value` of the others. `frames` has each distinct `frame`, with its
+        `values` (the live controls' values, kept valid, as text). `index` maps the stops, in row-major
+        order, to frames. `width` and `height` are in pixels.
     """
     if limit < 1:
         raise ValueError(f"ask for at least one frame, not {limit}")
     grid = _grid(controls, start, limit)
     live = [control for control in controls if control.name in grid]
+    fixed = [control for control in controls if control.name not in grid]
     places: dict[tuple[Any, ...], int] = {}
     frames: list[dict[str, Any]] = []
     index = []
@@ -45,16 +46,22 @@ def render(
             places[position] = len(frames)
             pixels, summary = paint(values)
             shown = [control.text(values[control.name]) for control in live]
-            frames.append({"image": _data_url(pixels), "summary": summary, "values": shown})
+            frames.append(frame(controls, values, pixels, summary) | {"values": shown})
         index.append(places[position])
     return {
         "controls": [_describe(control, grid[control.name], start[control.name]) for control in live],
-        "fixed": [{"label": c.label, "value": c.text(start[c.name])} for c in controls if c.name not in grid],
+        "fixed": [{"name": c.name, "label": c.label, "value": c.text(start[c.name])} for c in fixed],
         "frames": frames,
         "index": index,
         "width": pixels.shape[1],
         "height": pixels.shape[0],
     }
+
+
+def frame(controls: Sequence[Control], values: Values, pixels: Pixels, summary: str) -> dict[str, Any]:
+    """One position's `image` (a data URL), its `summary`, and the names of the controls that are `idle`."""
+    idle = [control.name for control in controls if not control.matters(values)]
+    return {"image": _data_url(pixels), "summary": summary, "idle": idle}
 
 
 def _describe(control: Control, stops: list[Any], start: Any) -> dict[str, Any]:
@@ -65,7 +72,9 @@ def _describe(control: Control, stops: list[Any], start: Any) -> dict[str, Any]:
 def _grid(controls: Sequence[Control], start: Values, limit: int) -> dict[str, list[Any]]:
     """Give the first main controls one more stop each, in turn, while the frames stay within the limit."""
     movable = [control for control in controls if control.main and len(control.stops(start, 2)) > 1]
+    movable.sort(key=lambda control: not control.matters(start))
     live = movable[: min(_MOST_CONTROLS, max(1, int(math.log(limit, 3) + 1e-9)))]
+    live.sort(key=controls.index)
     grid = {control.name: [start[control.name]] for control in live}
     for count, control in itertools.product(range(2, _MOST_STOPS + 1), live):
         wider = grid | {control.name: _stops(control, start, count)}
