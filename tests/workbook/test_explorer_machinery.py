@@ -230,7 +230,7 @@ def test_the_first_row_of_an_image_is_at_the_bottom():
     assert columns.min() > 500
 
 
-def test_cached_backgrounds_are_few_and_leave_no_trace():
+def test_an_earlier_picture_leaves_no_trace():
     kept = canvas.Canvas([1], 4, 100)
     for top in [*10.0 ** np.arange(9), 1e7, 1]:
         one, other = Panel(), Panel()
@@ -238,7 +238,6 @@ def test_cached_backgrounds_are_few_and_leave_no_trace():
             panel.axes((0, top), (0, 1), "time")
             panel.line([0, top], [0, 1], label=f"to {top}")
         assert np.array_equal(kept.paint([one])[..., :3], painted(other))
-    assert len(kept._backgrounds) == 4
 
 
 def test_a_static_figure_has_alt_text_and_steady_plain_text(monkeypatch):

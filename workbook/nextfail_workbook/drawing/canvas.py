@@ -1,6 +1,5 @@
-"""Paints panels on one kept figure: marks are blitted over a cached background of axes and legend."""
+"""Paints panels on one kept renderer, with none of the layout that makes matplotlib's axes slow."""
 
-from collections import OrderedDict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -8,10 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
+from matplotlib.path import Path
 from matplotlib.scale import LogTransform
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import (
@@ -21,16 +19,16 @@ from matplotlib.transforms import (
     Transform,
     blended_transform_factory,
 )
-from PIL import Image
 
 from nextfail_workbook import style
+from nextfail_workbook.drawing import legend
 from nextfail_workbook.drawing.labels import legible, place_names
 from nextfail_workbook.drawing.lettering import SHARE, Pixels, fitted, lettering, stamp
-from nextfail_workbook.drawing.panel import Axis, Key, Panel, Words, tick_name
+from nextfail_workbook.drawing.marks import Words
+from nextfail_workbook.drawing.panel import Axis, Panel, tick_name
 
-_LEFT, _RIGHT, _TOP, _BELOW, _LEGEND = 0.85, 0.22, 0.42, 0.58, 0.52  # margins, in inches
+_LEFT, _RIGHT, _TOP, _BELOW = 0.85, 0.22, 0.42, 0.58  # margins, in inches
 _SMALL = style.FONT_SIZE - 1
-_BACKGROUNDS = 4
 
 
 @lru_cache(maxsize=256)
@@ -71,22 +69,24 @@ class Canvas:
         self._pixels: Pixels = np.asarray(self._renderer.buffer_rgba())
         self._dpi, self._height = dpi, height
         self._edges = width * np.r_[0, np.cumsum(widths)] / sum(widths)
-        self._backgrounds: OrderedDict[Any, Pixels] = OrderedDict()
+        self._entries: list[Bbox] = []
 
     def paint(self, panels: Sequence[Panel]) -> Pixels:
         """The picture as RGBA pixels, valid until the next call."""
-        boxes = [self._box(place, panel) for place, panel in enumerate(panels)]
-        self._background(panels, boxes)
-        for panel, box in zip(panels, boxes, strict=True):
+        keys = {label: key for panel in panels for label, key in panel.legend.items()}
+        strip, self._entries = legend.legend_strip(tuple(keys.items()), self._pixels.shape[1], self._dpi)
+        self._pixels.fill(255)
+        self._pixels[-len(strip) :] = strip
+        for place, panel in enumerate(panels):
+            box = self._box(place, panel)
             transform = _to_pixels(panel, box)
+            if panel.frame:
+                self._axes(panel, transform, box)
             for mark in panel.marks:
                 if isinstance(mark, Artist):
-                    # Markers on the edge of the panel are shown whole.
-                    dots = isinstance(mark, Line2D) and mark.get_linestyle() == "None"
-                    mark.set_clip_box(box.padded(0.06 * self._dpi if dots else 1))
-                    self._draw(mark, transform)
+                    self._draw(mark, transform, box)
                 else:
-                    self._shade(*mark, transform, box)
+                    mark.paint(self._renderer, transform, box)
             written = [self._write(words, transform, box) for words in panel.words]
             if panel.named:
                 self._name_curves(panel, written, transform, box)
@@ -107,30 +107,14 @@ class Canvas:
         if names and panel.frame:
             left = max(left, self._edges[place] + max(names) / self._dpi + (0.4 if panel.y.label else 0.15))
         right, top = self._edges[place + 1] - _RIGHT, self._height - _TOP
-        bottom = _LEGEND + (_BELOW if panel.frame else 0.05)
+        bottom = legend.HEIGHT + (_BELOW if panel.frame else 0.05)
         if panel.equal:
             spare = (right - left) - (top - bottom)
             left, right, top = left + max(spare, 0) / 2, right - max(spare, 0) / 2, top + min(spare, 0)
         return Bbox(np.round(np.array([[left, bottom], [right, top]]) * self._dpi))
 
-    def _background(self, panels: Sequence[Panel], boxes: Sequence[Bbox]) -> None:
-        legend = {label: key for panel in panels for label, key in panel.legend.items()}
-        look = (*((panel.x, panel.y, panel.frame, panel.equal) for panel in panels), *legend.items())
-        if look in self._backgrounds:
-            self._backgrounds.move_to_end(look)
-            self._pixels[:] = self._backgrounds[look]
-            return
-        self._pixels.fill(255)
-        for panel, box in zip(panels, boxes, strict=True):
-            if panel.frame:
-                self._axes(panel, box)
-        self._legend(legend)
-        self._backgrounds[look] = self._pixels.copy()
-        if len(self._backgrounds) > _BACKGROUNDS:
-            self._backgrounds.popitem(last=False)
-
-    def _axes(self, panel: Panel, box: Bbox) -> None:
-        dpi, transform = self._dpi, _to_pixels(panel, box)
+    def _axes(self, panel: Panel, transform: Transform, box: Bbox) -> None:
+        dpi = self._dpi
         tick, nan = 0.05 * dpi, np.nan
         path = [(box.x0, box.y0), (box.x1, box.y0), (nan, nan)]
         if panel.y.ticks != () or panel.y.label:
@@ -151,30 +135,17 @@ class Canvas:
             ink = lettering(name, _SMALL, dpi, "right")
             widest = max(widest, ink.shape[1])
             self._put(ink, box.x0 - tick, y, "right", "center")
-        self._draw(Line2D(*np.transpose(path), color="#555555", lw=0.9, snap=True))
+        pen = self._renderer.new_gc()
+        pen.set_foreground("#555555")
+        pen.set_linewidth(0.9)
+        pen.set_capstyle("projecting")
+        pen.set_snap(True)
+        self._renderer.draw_path(pen, Path(path), IdentityTransform())
         x, y = box.get_points().mean(axis=0)
         ink = fitted(panel.x.label, style.FONT_SIZE, dpi, box.width + 0.4 * dpi)
         self._put(ink, x, box.y0 - 0.3 * dpi, "center", "top")
         ink = np.rot90(fitted(panel.y.label, style.FONT_SIZE, dpi, box.height + 0.7 * dpi))
         self._put(ink, box.x0 - 1.5 * tick - widest, y, "right", "center")
-
-    def _legend(self, legend: dict[str, Key]) -> None:
-        dpi, page = self._dpi, self._figure.bbox.width
-        handle, space = 0.34 * dpi, 0.2 * dpi
-        for size in (_SMALL, _SMALL - 1.5, _SMALL - 3):
-            entries = [(lettering(label, size, dpi), key) for label, key in legend.items()]
-            widths = np.array([handle + ink.shape[1] + space for ink, _ in entries])
-            ends = np.r_[0, np.cumsum(widths)]
-            cut = len(entries) if ends[-1] <= page else int(np.argmin(abs(ends - ends[-1] / 2)))
-            if max(ends[cut], ends[-1] - ends[cut]) <= page:
-                break
-        heights = (0.26, 0) if cut == len(entries) else (0.38, 0.15)
-        for row, height in zip((slice(cut), slice(cut, None)), heights, strict=True):
-            x, y = (page - widths[row].sum() + space) / 2, height * dpi
-            for (ink, key), width in zip(entries[row], widths[row], strict=True):
-                self._draw(_handle(key, x, y, 0.9 * handle, 0.13 * dpi))
-                self._put(ink, x + handle, y, "left", "center")
-                x += width
 
     def _title(self, title: str, box: Bbox) -> None:
         if title:
@@ -208,30 +179,9 @@ class Canvas:
         stamp(self._renderer, ink, left, bottom, words.colour, backing=0 if words.in_data else 205)
         return Bbox.from_bounds(left, bottom, width, height)
 
-    def _shade(self, shading: Any, x: Any, y: Any, transform: Transform, box: Bbox) -> None:
-        heights, colours = shading
-        whole = Bbox(transform.transform(np.transpose([x, y])))
-        seen = Bbox.intersection(whole, box.padded(-1))
-        if seen is None or min(seen.size) < 1:
-            return
-        part = np.clip((seen.get_points() - whole.p0) / whole.size, 0, 1) * heights.shape[::-1]
-        levels = Image.fromarray((255 * heights.clip(0, 1)).astype(np.uint8))
-        size = round(seen.width), round(seen.height)
-        levels = levels.resize(size, Image.Resampling.BILINEAR, tuple(part.ravel()))
-        # Few shades compress far better than a smooth ramp, and read as contours.
-        palette = colours(np.arange(256) // 16 / 15, bytes=True).view(np.uint32).ravel()
-        pixels = palette.take(np.asarray(levels))[..., None].view(np.uint8)
-        self._renderer.draw_image(self._renderer.new_gc(), round(seen.x0), round(seen.y0), pixels)
-
-    def _draw(self, artist: Artist, transform: Transform | None = None) -> None:
+    def _draw(self, artist: Artist, transform: Transform, box: Bbox) -> None:
+        dots = isinstance(artist, Line2D) and artist.get_linestyle() == "None"
+        artist.set_clip_box(box.padded(0.06 * self._dpi if dots else 1))  # markers on the edge show whole
         artist.set_figure(self._figure)
-        artist.set_transform(transform or IdentityTransform())
+        artist.set_transform(transform)
         artist.draw(self._renderer)
-
-
-def _handle(key: Key, x: float, y: float, width: float, height: float) -> Artist:
-    if key.fill:
-        return Rectangle((x, y - height / 2), width, height, fc=to_rgba(key.colour, key.fill), ec=key.colour)
-    face = "white" if key.hollow else key.colour
-    look: dict[str, Any] = {"ls": key.linestyle, "marker": key.marker, "mfc": face, "mew": 1.5, "ms": 7}
-    return Line2D([x, x + width / 2, x + width], [y] * 3, color=key.colour, lw=2.2, markevery=[1], **look)

@@ -1,31 +1,41 @@
-"""Text as small cached pictures. Laying out a string costs matplotlib more than drawing a curve."""
+"""Text as small cached pictures. Pillow sets a word in a tenth of the time that matplotlib takes."""
 
 import math
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
-from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.colors import to_rgb
-from matplotlib.font_manager import FontProperties
 from numpy.typing import NDArray
+from PIL import Image, ImageDraw, ImageFont
 
 Pixels = NDArray[np.uint8]
+
+SHARE = {"left": 0.0, "bottom": 0.0, "baseline": 0.0, "center": 0.5, "right": 1.0, "top": 1.0}
+_FONT_FILE = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+_UNCLIPPED = GraphicsContextBase()
+
+
+@lru_cache(maxsize=32)
+def _font(em: float) -> ImageFont.FreeTypeFont:
+    with _FONT_FILE.open("rb") as file:  # FreeType itself cannot open every path on Windows
+        return ImageFont.truetype(file, em, layout_engine=ImageFont.Layout.BASIC)
 
 
 @lru_cache(maxsize=512)
 def _word(word: str, size: float, dpi: float) -> Pixels:
     """The ink of one word and half a space on each side, on a line of standard height."""
-    font, em = FontProperties(family=["DejaVu Sans"], size=size), size * dpi / 72
-    renderer: Any = RendererAgg(math.ceil(em * (1.5 * len(word) + 1)), math.ceil(1.3 * em), dpi)
-    renderer.draw_text(renderer.new_gc(), round(0.2 * em), round(em), word, font, 0)
-    ink = np.asarray(renderer.buffer_rgba())[..., 3]
-    used = np.flatnonzero(ink.any(axis=0))
-    return np.pad(
-        ink[:, used[0] : used[-1] + 1] if used.size else ink[:, :0], [(0, 0), (round(0.21 * em),) * 2]
-    )
+    em = size * dpi / 72
+    font, margin = _font(em), round(0.17 * em)
+    ink = Image.new("L", (math.ceil(font.getlength(word)) + 2 * margin, math.ceil(1.3 * em)))
+    ImageDraw.Draw(ink).text((margin, round(em)), word, 255, font, anchor="ls")
+    return np.asarray(ink)
 
 
+@lru_cache(maxsize=256)
 def lettering(text: str, size: float, dpi: float, ha: str = "left", width: float = math.inf) -> Pixels:
     """The ink of `text`, wrapped to `width` pixels. Words are cached, so a new number costs one word."""
     lines = []
@@ -56,16 +66,16 @@ def fitted(text: str, size: float, dpi: float, width: float) -> Pixels:
     return ink
 
 
-SHARE = {"left": 0.0, "bottom": 0.0, "baseline": 0.0, "center": 0.5, "right": 1.0, "top": 1.0}
-
-
 def stamp(renderer: Any, ink: Pixels, x: float, y: float, colour: str, backing: int = 0) -> None:
     """Paint ink with its lower left corner at a pixel, over white of opacity `backing` (0 to 255)."""
-    context = renderer.new_gc()
-    pixels = np.full((*ink.shape, 4), 255, dtype=np.uint8)
     if backing:
-        pixels[..., 3] = backing
-        renderer.draw_image(context, round(x), round(y), pixels)
-    pixels[..., :3] = np.multiply(to_rgb(colour), 255)
-    pixels[..., 3] = ink[::-1]
-    renderer.draw_image(context, round(x), round(y), pixels)
+        renderer.draw_image(_UNCLIPPED, round(x), round(y), _tinted(np.full_like(ink, backing), "white"))
+    renderer.draw_image(_UNCLIPPED, round(x), round(y), _tinted(ink[::-1], colour))
+
+
+def _tinted(opacity: Pixels, colour: str) -> Pixels:
+    """RGBA pixels of one colour. Each is filled as one 32-bit number, which is far quicker than by channel."""
+    rgba = np.array([round(255 * part) for part in (*to_rgb(colour), 0)], dtype=np.uint8)
+    pixels = np.full((*opacity.shape, 1), rgba.view(np.uint32)[0]).view(np.uint8)
+    pixels[..., 3] = opacity
+    return pixels

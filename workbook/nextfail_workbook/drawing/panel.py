@@ -3,19 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.artist import Artist
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import Colormap, to_rgba
+from matplotlib.colors import Colormap
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from nextfail_workbook import style
+from nextfail_workbook.drawing.marks import Key, Outlines, Range, Shading, Words
 
-Range = tuple[float, float]
 Ticks = Sequence[float] | Mapping[Any, str] | None
 
 
@@ -60,29 +59,6 @@ class Axis:
     ticks: tuple[tuple[float, str], ...] | None = None
 
 
-class Words(NamedTuple):
-    """Text at a point given in data units, or in fractions of the panel."""
-
-    x: float
-    y: float
-    text: str
-    colour: str
-    ha: str
-    va: str
-    size: float
-    in_data: bool
-
-
-class Key(NamedTuple):
-    """An entry of the legend."""
-
-    colour: str
-    linestyle: str = "none"
-    marker: str = ""
-    fill: float = 0.0
-    hollow: bool = False
-
-
 def _axis(limits: Range, label: str, log: bool, ticks: Ticks, exact: bool) -> Axis:
     low, high = float(limits[0]), float(limits[1])
     if not (math.isfinite(low) and math.isfinite(high)):
@@ -102,7 +78,7 @@ class Panel:
     def __init__(self) -> None:
         self.x, self.y = Axis(), Axis()
         self.title, self.frame, self.equal = "", False, False
-        self.marks: list[Artist | tuple[Any, Range, Range]] = []
+        self.marks: list[Artist | Outlines | Shading] = []
         self.words: list[Words] = []
         self.legend: dict[str, Key] = {}
         self.named: dict[str, Line2D] = {}
@@ -189,9 +165,7 @@ class Panel:
     ) -> None:  # fmt: skip
         """A filled outline (one row a vertex), or a stack of outlines."""
         shapes = np.asarray(vertices, dtype=float)
-        outlines = list(shapes) if shapes.ndim == 3 else [shapes]
-        face = to_rgba(colour, alpha)
-        self.marks.append(PolyCollection(outlines, facecolors=[face], edgecolors=colour, linewidths=lw))
+        self.marks.append(Outlines(shapes if shapes.ndim == 3 else shapes[None], colour, alpha, lw))
         if label:
             self.legend[label] = Key(colour, fill=max(alpha, 0.01))
 
@@ -244,7 +218,7 @@ class Panel:
     def image(self, z: ArrayLike, x: Range, y: Range, colours: Colormap = style.DENSITY) -> None:
         """Shade `z[row of y, column of x]`, from 0 to its largest value, over the rectangle `x` by `y`."""
         heights = np.asarray(z, dtype=float)
-        self.marks.append(((heights / (heights.max() or 1.0), colours), x, y))
+        self.marks.append(Shading(heights / (heights.max() or 1.0), colours, x, y))
 
     def text(
         self,
