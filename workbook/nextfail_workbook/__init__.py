@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from nextfail_workbook.exercises import exercise
     from nextfail_workbook.explorers import EXPLORERS
     from nextfail_workbook.explorers.own_data.data_panel import DataPanel
+    from nextfail_workbook.plots import plot
     from nextfail_workbook.reading import read
     from nextfail_workbook.report import write_report
     from nextfail_workbook.style import figure
@@ -21,13 +22,14 @@ __all__ = [
     "exercise",
     "figure",
     "label_curves",
+    "plot",
     "read",
     "style",
     "write_report",
 ]
 
 # Imported on first use, so that the command line does not wait for matplotlib and ipywidgets.
-_HOMES = {"EXPLORERS": "explorers", "figure": "style", "read": "reading"}
+_HOMES = {"EXPLORERS": "explorers", "figure": "style", "plot": "plots", "read": "reading"}
 _HOMES |= {"DataPanel": "explorers.own_data.data_panel", "write_report": "report"}
 _HOMES |= {"Prompt": "widgets.prompts", "exercise": "exercises", "label_curves": "drawing.direct"}
 

@@ -1,0 +1,153 @@
+"""Manners on a user's axes: their labels, limits and colours stand, and text stays text."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.text import Text
+from matplotlib.ticker import AutoLocator, Formatter, LogLocator, MaxNLocator, NullFormatter
+
+Limits = tuple[float, float]
+_NOTE = "nextfail-note"
+
+
+@dataclass(frozen=True)
+class Options:
+    """What `plot` was asked for."""
+
+    level: float
+    label: str | None
+    color: Any
+    until: float | None
+
+    @property
+    def percent(self) -> str:
+        return percent(self.level)
+
+    @property
+    def chances(self) -> list[float]:
+        """The probabilities of an interval's lower end, of the median and of the upper end."""
+        return [(1 - self.level) / 2, 0.5, (1 + self.level) / 2]
+
+    def named(self, text: str) -> str:
+        """A legend's entry, after the user's label if there is one."""
+        return f"{self.label}: {text}" if self.label else text
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.12g}%"
+
+
+def figures(*values: float) -> list[str]:
+    """Numbers with three digits, or with as many as it takes to tell them apart."""
+    for digits in range(3, 16):
+        texts = [_rounded(value, digits) for value in values]
+        if len(set(texts)) == len(set(values)):
+            break
+    return texts
+
+
+def _rounded(value: float, digits: int) -> str:
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def next_color(ax: Axes) -> Any:
+    """The colour that the axes would give their next line."""
+    (line,) = ax.plot([], [])
+    line.remove()
+    return line.get_color()
+
+
+def ink(ax: Axes) -> Any:
+    """The colour of what was observed: that of the lettering, which shows on any background."""
+    return ax.xaxis.label.get_color()
+
+
+@contextmanager
+def framed(ax: Axes, x: Limits, y: Limits) -> Iterator[None]:
+    """Whatever is drawn in this block, the view grows to hold just this box. Limits that were set stand."""
+    before, earlier_lines = ax.dataLim.get_points().copy(), len(ax.lines)
+    yield
+    ax.dataLim.set_points(before)
+    ax.update_datalim(np.transpose([x, y]))
+    for line in ax.lines[earlier_lines:]:  # no margin around the box
+        line.sticky_edges.x[:], line.sticky_edges.y[:] = x, y
+    ax.autoscale_view()
+
+
+def letter(ax: Axes, xlabel: str, ylabel: str, title: str = "") -> None:
+    """Give the axes whichever labels they lack."""
+    if not ax.get_xlabel():
+        _plain(ax.set_xlabel(xlabel))
+    if not ax.get_ylabel():
+        _plain(ax.set_ylabel(ylabel))
+    if title and not any(ax.get_title(side) for side in ("left", "center", "right")):
+        _plain(ax.set_title(title))
+
+
+def legend(ax: Axes, where: str) -> None:
+    """List what is labelled, and each label once."""
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    if entries:
+        for text in ax.legend(entries.values(), entries.keys(), loc=where, fontsize="small").get_texts():
+            _plain(text)
+
+
+def note(ax: Axes, lines: list[str]) -> None:
+    """Add lines to the note in the lower right corner."""
+    earlier = next((text for text in ax.texts if text.get_gid() == _NOTE), None)
+    if earlier:
+        earlier.set_text("\n".join(dict.fromkeys([*earlier.get_text().splitlines(), *lines])))
+    elif lines:
+        backing = {"facecolor": ax.get_facecolor(), "edgecolor": "none", "alpha": 0.8, "pad": 2}
+        place: dict[str, Any] = {"transform": ax.transAxes, "ha": "right", "va": "bottom", "gid": _NOTE}
+        _plain(ax.text(0.985, 0.06, "\n".join(lines), fontsize="small", bbox=backing, **place))
+
+
+def _plain(text: Text) -> None:
+    """A $ in a label is no formula, and a % is no comment for LaTeX."""
+    text.set(usetex=False, parse_math=False)
+
+
+def whole_numbers(axis: Axis, largest: float) -> None:
+    """Mark an axis of counts at whole numbers, unless the user has chosen its ticks or its scale."""
+    if isinstance(axis.get_major_locator(), AutoLocator):
+        bins: Any = "auto" if largest < 1000 else 4  # long numbers need the room
+        axis.set_major_locator(MaxNLocator(bins, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+        axis.set_major_formatter(_WrittenOut())
+
+
+def logarithmic(ax: Axes) -> None:
+    """Make the horizontal axis logarithmic, with its numbers written out."""
+    if ax.get_xscale() != "log":
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(_RoundNumbers())
+        ax.xaxis.set_major_formatter(_WrittenOut())
+        ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+class _RoundNumbers(LogLocator):
+    """As many of 1, 2, 5, 10 as there is room for, and even steps within a decade."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        axis: Any = self.axis
+        room, decades = max(3, int(0.7 * axis.get_tick_space())), abs(math.log10(vmax / vmin))
+        if decades < 0.8:
+            return MaxNLocator(room - 1, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
+        subs = (1, 2, 5) if 3 * decades <= room else (1, 3) if 2 * decades <= room else (1,)
+        stride = math.ceil(decades / room)
+        first, last = sorted(math.floor(math.log10(end) / stride) for end in (vmin, vmax))
+        return np.outer(10.0 ** (stride * np.arange(first, last + 1)), subs).ravel()
+
+
+class _WrittenOut(Formatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:,.10g}" if 1e-4 <= abs(x) < 1e8 else f"{x:.6g}".replace("e+0", "e").replace("e+", "e")
