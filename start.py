@@ -46,6 +46,10 @@ CAUSES = {
     r"ConnectionError|ConnectTimeout|ProxyError|SSLError|timed out|connection broken": (
         "The packages could not be fetched. Check the network and any proxy"
     ),
+    # The first package fetched runs on every Python, so only a closed index can lack it.
+    r"No matching distribution found for hatchling": (
+        "The package index offers nothing. Check the network, any proxy, and pip's index-url setting"
+    ),
     r"No matching distribution|ResolutionImpossible": (
         "A package has no release for this Python and machine. Delete .venv and use another version of Python"
     ),
@@ -76,12 +80,14 @@ def logged(*command: str | Path) -> bool:
 
 
 def failure(log: str) -> str:
-    """The end of a failed install's log, with the likely cause."""
+    """The errors in a failed install's log, with the likely cause."""
     # When pip fails to fetch the tools for a build, it reports a failed build.
     said = re.sub(r"Failed to build .* when installing build dependencies", "", log)
     causes = (advice for signs, advice in CAUSES.items() if re.search(signs, said, re.IGNORECASE))
     advice = next(causes, "Mend what the lines above name")
-    ending = "\n".join(f"    {line[:200]}" for line in log.strip().splitlines()[-8:])
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    errors = [line for line in lines if line.startswith("ERROR")]  # pip's last lines are often boilerplate
+    ending = "\n".join(f"    {line[:200]}" for line in (errors or lines)[-8:])
     return f"\n{ending}\nThe install failed. {advice}, then start again.\nThe full log is {LOG}"
 
 

@@ -141,6 +141,7 @@ RETRY = "WARNING: Retrying after connection broken by 'NewConnectionError'\n"
         ("HINT: This system does not have Windows Long Path support enabled.", "path is too long"),
         ("OSError: [Errno 28] No space left on device", "disk is full"),
         ("ERROR: No matching distribution found for nh3", "no release for this Python"),
+        ("ERROR: No matching distribution found for hatchling>=1.25", "Check the network"),
         ("something unforeseen", "lines above"),
     ],
 )
@@ -148,6 +149,12 @@ def test_a_failed_install_names_its_cause(start, log, cause):
     message = start.failure(log)
     assert cause in message
     assert ("the network" in message) == ("network" in cause)
+
+
+def test_a_failed_install_shows_the_error_and_not_what_pip_says_after_it(start):
+    message = start.failure("  ERROR: no such header: ffi.h\n" + "note: See above for output.\n" * 9)
+    assert "ffi.h" in message
+    assert "See above" not in message
 
 
 def test_a_failed_download_is_brief_keeps_its_log_and_spares_what_worked(start, monkeypatch, capfd):

@@ -14,8 +14,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 import nextfail_workbook as wb
 from nextfail_workbook.files import write_whole
 from nextfail_workbook.jupyter import refresh
-from nextfail_workbook.jupyter.chapters import WIDGET_VIEW
-from nextfail_workbook.jupyter.saving import pre_save_hook
+from nextfail_workbook.jupyter.saving import WIDGET_VIEW, pre_save_hook
 from nextfail_workbook.site import build
 
 posix = pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes or links")

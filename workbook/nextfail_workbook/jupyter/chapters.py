@@ -7,7 +7,8 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+from nextfail import NoAnswer
+
 SOLUTION_HEADING = "#### Solution"
 
 
@@ -28,13 +29,13 @@ def chapter_paths() -> list[Path]:
 
 
 def read_notebook(path: Path) -> NotebookNode:
-    """Read a notebook, or raise a ValueError that says what is wrong with the file."""
+    """Read a notebook, or raise a NoAnswer that says what is wrong with the file."""
     if not path.is_file():
-        raise ValueError(f"{path} is not a file: name a notebook (.ipynb)")
+        raise NoAnswer(f"{path} is not a file: name a notebook (.ipynb)")
     try:
         notebook: NotebookNode = nbformat.reads(path.read_text(encoding="utf-8-sig"), as_version=4)
     except (ValueError, AttributeError, TypeError, nbformat.ValidationError) as error:
-        raise ValueError(f"{path} is not a Jupyter notebook: name an .ipynb file saved by Jupyter") from error
+        raise NoAnswer(f"{path} is not a Jupyter notebook: name an .ipynb file saved by Jupyter") from error
     return notebook
 
 
@@ -56,5 +57,5 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
 
 
 def edition(notebook: NotebookNode) -> str | None:
-    """The mark that `refresh` gave a chapter's text, which outlasts a user's edits. Release 0.2 had none."""
+    """The mark that `refresh` gave a chapter's text, which outlasts a user's edits. Release 0.1 had none."""
     return notebook.metadata.get("nextfail", {}).get("edition")

@@ -12,6 +12,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 
+from nextfail import NoAnswer
+
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 
 
@@ -42,12 +44,12 @@ def execute(
 
     Raises
     ------
-    ValueError
+    NoAnswer
         If a cell fails, unless it is tagged ``raises-exception``.
     """
     language = notebook.metadata.get("kernelspec", {}).get("language", "python")
     if not language.lower().startswith("python"):
-        raise ValueError(f"{path.name} is written in {language}: only Python notebooks can be run")
+        raise NoAnswer(f"{path.name} is written in {language}: only Python notebooks can be run")
     # With no folders to search, the only kernel is this interpreter's, whatever else the user has installed.
     manager = AsyncKernelManager(
         kernel_name=NATIVE_KERNEL_NAME, kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
@@ -72,6 +74,6 @@ def execute(
                 raise _failure(path, index, cell, f"{errors[0].ename}: {errors[0].evalue}")
 
 
-def _failure(path: Path, index: int, cell: NotebookNode, cause: str) -> ValueError:
+def _failure(path: Path, index: int, cell: NotebookNode, cause: str) -> NoAnswer:
     source = "\n".join(f"    {line}" for line in cell.source.splitlines()[:12])
-    return ValueError(f"{path.name}, cell {index + 1} failed with {plain_text(cause)}\n{source}")
+    return NoAnswer(f"{path.name}, cell {index + 1} failed with {plain_text(cause)}\n{source}")

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from nextfail import NoAnswer
+
 from ..files import write_whole
 from .chapters import (
     chapter_folder,
@@ -34,10 +36,10 @@ def hand_out(folder: Path, *, student: bool = False, newer: bool = False) -> lis
     """
     if folder.resolve() == chapter_folder():
         if student:
-            raise ValueError(f"{folder} holds the original chapters: name another folder for the students")
+            raise NoAnswer(f"{folder} holds the original chapters: name another folder for the students")
         return []
     if folder.exists() and not folder.is_dir():
-        raise ValueError(f"{folder} is a file: name a folder for the notebooks")
+        raise NoAnswer(f"{folder} is a file: name a folder for the notebooks")
     folder.mkdir(parents=True, exist_ok=True)
     notes, outdated, exposed = [], [], []
     for chapter in chapter_paths():
@@ -89,7 +91,7 @@ def _copy(target: Path, wanted: bytes, original: bytes, *, announce: bool) -> li
 def _readable(path: Path) -> NotebookNode | None:
     try:
         return read_notebook(path)
-    except ValueError:
+    except NoAnswer:
         return None
 
 

@@ -11,10 +11,11 @@ from pathlib import Path
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_markdown_cell
 
+from nextfail import NoAnswer
+
 from ..files import check_writable, write_whole
 from .chapters import (
     SOLUTION_HEADING,
-    WIDGET_VIEW,
     chapter_folder,
     chapter_paths,
     is_solution,
@@ -22,6 +23,7 @@ from .chapters import (
     read_notebook,
 )
 from .execute import execute
+from .saving import WIDGET_VIEW
 
 # No version numbers, so that a refresh under another Python changes nothing.
 _METADATA = {
@@ -39,7 +41,7 @@ def refresh(path: Path) -> None:
     if path.resolve().parent == chapter_folder():
         standardize(notebook)
     if path.read_bytes() != before:
-        raise ValueError(f"{path} was changed while it ran, and is left as it is: refresh it again")
+        raise NoAnswer(f"{path} was changed while it ran, and is left as it is: refresh it again")
     write_whole(path, notebook_bytes(notebook))
 
 
@@ -110,7 +112,7 @@ def main(argv: list[str] | None = None) -> int:
     for path in parser.parse_args(argv).notebooks or chapter_paths():
         try:
             refresh(path)
-        except (ValueError, OSError) as error:
+        except (NoAnswer, OSError) as error:
             print(error, file=sys.stderr)
             return 1
         print(f"refreshed {path}")

@@ -1,14 +1,14 @@
 """A Jupyter server extension: our explorers reopen as pictures, never as "model not found".
 
-Installing the package switches it on, so that it also works under a plain ``jupyter lab``.
+Installing the package switches it on, so that it also works under a plain ``jupyter lab``. Every server
+imports it, so it imports nothing of ours.
 """
 
 import json
 import re
 from typing import Any
 
-from .chapters import WIDGET_VIEW
-
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from nextfail import NoAnswer
+
 from ..files import check_writable, is_our_page, write_whole
 from ..jupyter.chapters import chapter_paths, read_notebook, without_solutions
 from ..jupyter.execute import execute
@@ -29,7 +31,7 @@ def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Pat
 
     Raises
     ------
-    ValueError
+    NoAnswer
         If a file is not a notebook, or one of its cells fails. Its earlier page is then left as it was.
         Also, before anything is run, if a page would replace a file that nextfail did not write.
     """
@@ -39,9 +41,9 @@ def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Pat
         notebooks = {path: without_solutions(notebook) for path, notebook in notebooks.items()}
     names = [path.stem.casefold() for path in notebooks]
     if twice := next((name for name in names if names.count(name) > 1), None):
-        raise ValueError(f"two notebooks would both become {twice}.html: rename one, or use two folders")
+        raise NoAnswer(f"two notebooks would both become {twice}.html: rename one, or use two folders")
     if output.exists() and not output.is_dir():
-        raise ValueError(f"{output} is a file: -o takes a folder")
+        raise NoAnswer(f"{output} is a file: -o takes a folder")
     _check_targets([output / f"{path.stem}.html" for path in notebooks] + ([] if paths else [index]))
     output.mkdir(parents=True, exist_ok=True)
 
@@ -70,7 +72,7 @@ def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Pat
 def _check_targets(targets: list[Path]) -> None:
     if foreign := [str(target) for target in targets if target.exists() and not is_our_page(target)]:
         verb, them = ("was", "it") if len(foreign) == 1 else ("were", "them")
-        raise ValueError(
+        raise NoAnswer(
             f"{', '.join(foreign)} {verb} not written by nextfail: move {them}, or name another folder"
         )
     for target in targets:

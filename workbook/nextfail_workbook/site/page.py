@@ -14,9 +14,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from nbformat import NotebookNode
 from PIL import Image
 
+from nextfail import NoAnswer
+
 from ..exercises import checking
-from ..jupyter.chapters import SOLUTION_HEADING, WIDGET_VIEW, chapter_paths, is_solution, read_notebook
+from ..jupyter.chapters import SOLUTION_HEADING, chapter_paths, is_solution, read_notebook
 from ..jupyter.execute import plain_text
+from ..jupyter.saving import WIDGET_VIEW
 from ..widgets import frames, prompts
 from .prose import Prose, data_url, highlighted
 
@@ -131,7 +134,7 @@ def _blocks(notebook: NotebookNode, path: Path, prose: Prose) -> list[_Block]:
             elif cell.cell_type == "code" and cell.source.strip():
                 blocks[-1].parts.extend(_code(cell, prose))
         except ValueError as error:
-            raise ValueError(f"{path.name}, cell {number}: {error}") from error
+            raise NoAnswer(f"{path.name}, cell {number}: {error}") from error
     return blocks
 
 
