@@ -8,6 +8,7 @@ import inspect
 import io
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from itertools import accumulate, pairwise
 from typing import Any
 
 import matplotlib.style
@@ -16,6 +17,7 @@ from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 DATA = "#222222"  # what has been observed
 PREDICTION = "#0072B2"  # the predictive law, its interval or its HPD region
@@ -33,6 +35,8 @@ WIDTH = 10.0  # inches
 PAGE_WIDTH = 800  # CSS pixels
 DPI = 160  # two device pixels to a CSS pixel
 FONT_SIZE = 12.5
+
+Piece = tuple[int, ...]  # left, top, width and height, in thousandths of the picture's width
 
 RC: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
@@ -66,6 +70,26 @@ def picture_bundle(png: bytes, text: str, alt: str) -> tuple[dict[str, Any], dic
     """The data and metadata that show a PNG at page width, with `text` for nbval to compare."""
     data = {"image/png": base64.b64encode(png).decode(), "text/plain": text}
     return data, {"image/png": {"width": PAGE_WIDTH, "alt": alt}}
+
+
+def piece(box: Bbox, width: float, height: float) -> Piece:
+    """A part of a picture of this size in pixels, for a narrow page to set apart."""
+    return tuple(round(1000 * length / width) for length in (box.x0, height - box.y1, box.width, box.height))
+
+
+def _columns(drawing: Figure) -> list[Piece]:
+    """Cut a figure between its axes, unless they share their labels, a title or a legend."""
+    width, height = drawing.bbox.size
+    cuts = [0.0, width]
+    shared = any(len(ax.get_shared_y_axes().get_siblings(ax)) > 1 for ax in drawing.axes)
+    has_colour_bar = any(ax.get_label() == "<colorbar>" for ax in drawing.axes)
+    if not (shared or has_colour_bar or drawing.legends or drawing.texts):
+        spans = sorted(tuple(box.intervalx) for ax in drawing.axes if (box := ax.get_tightbbox()))
+        reaches = accumulate((right for _, right in spans), max)
+        cuts[1:1] = [
+            (end + start) / 2 for end, (start, _) in zip(reaches, spans[1:], strict=False) if end < start
+        ]
+    return [piece(Bbox([[left, 0], [right, height]]), width, height) for left, right in pairwise(cuts)]
 
 
 def show_captioned(data: dict[str, Any], metadata: dict[str, Any], number: str, caption: str) -> None:
@@ -112,7 +136,9 @@ def figure(
         yield drawing.subplots(rows, panels, **options)
         png = io.BytesIO()
         canvas.print_png(png, metadata={"Software": None})
+        pieces = _columns(drawing)
     data, metadata = picture_bundle(png.getvalue(), f"Figure: {alt}", alt)
+    metadata["nextfail_pieces"] = pieces
     if number or caption:
         show_captioned(data, metadata, number, caption or alt)
     else:

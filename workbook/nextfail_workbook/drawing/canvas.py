@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -69,7 +70,7 @@ class Canvas:
         self._pixels: Pixels = np.asarray(self._renderer.buffer_rgba())
         self._dpi, self._height = dpi, height
         self._edges = width * np.r_[0, np.cumsum(widths)] / sum(widths)
-        self._entries: list[Bbox] = []
+        self._entries: list[Bbox] | None = None  # of the legend; None after a message
 
     def paint(self, panels: Sequence[Panel]) -> Pixels:
         """The picture as RGBA pixels, valid until the next call."""
@@ -93,9 +94,22 @@ class Canvas:
             self._title(panel.title, box)
         return self._pixels
 
+    def pieces(self) -> list[style.Piece]:
+        """The panels and the legend's entries of the last picture, which a narrow page sets apart."""
+        edges, (width, height) = self._edges * self._dpi, self._figure.bbox.size
+        panels = [
+            Bbox([[left, legend.HEIGHT * self._dpi], [right, height]]) for left, right in pairwise(edges)
+        ]
+        return (
+            []
+            if self._entries is None
+            else [style.piece(box, width, height) for box in panels + self._entries]
+        )
+
     def message(self, text: str) -> Pixels:
         """A picture that holds only a sentence."""
         self._pixels.fill(255)
+        self._entries = None
         words = Words(0.5, 0.5, text, style.MISS, "center", "center", style.FONT_SIZE + 2, in_data=False)
         self._write(words, IdentityTransform(), self._figure.bbox.padded(-0.6 * self._dpi))
         return self._pixels

@@ -74,7 +74,7 @@ def stamp(renderer: Any, ink: Pixels, x: float, y: float, colour: str, backing: 
 
 
 def _tinted(opacity: Pixels, colour: str) -> Pixels:
-    """RGBA pixels of one colour. Each is filled as one 32-bit number, which is far quicker than by channel."""
+    """RGBA pixels of one colour. Each is filled as one 32-bit number, which is quicker than by channel."""
     rgba = np.array([round(255 * part) for part in (*to_rgb(colour), 0)], dtype=np.uint8)
     pixels = np.full((*opacity.shape, 1), rgba.view(np.uint32)[0]).view(np.uint8)
     pixels[..., 3] = opacity

@@ -4,6 +4,8 @@ import re
 
 from math_core import LatexError, LatexToMathML
 
+from nextfail import NoAnswer
+
 _BRACED = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
 FORMULA = re.compile(
     r"""
@@ -44,7 +46,7 @@ class Typesetter:
         self._mathml = LatexToMathML(global_group=True, fancy_error=False, allow_unreliable_rendering=True)
 
     def __call__(self, match: re.Match[str]) -> str:
-        """A match of `FORMULA` as MathML, or a ValueError that quotes it."""
+        """A match of `FORMULA` as MathML, or a NoAnswer that quotes it."""
         latex, displayed = latex_of(match), bool(match["display"] or match["environment"])
         for pattern, replacement in _REWRITES:
             latex = re.sub(pattern, replacement, latex)
@@ -53,6 +55,6 @@ class Typesetter:
         try:
             mathml = self._mathml.convert_with_global_state(latex, displaystyle=displayed)
         except LatexError as error:
-            raise ValueError(f"cannot set {match[0]} ({error}); a plain dollar sign is \\$") from error
+            raise NoAnswer(f"cannot set {match[0]} ({error}); a plain dollar sign is \\$") from error
         mathml = _SIZED_BASE.sub(r"\1<mrow>\2<mi></mi></mrow>", mathml)
         return f'<span class="wide">{mathml}</span>' if displayed else mathml

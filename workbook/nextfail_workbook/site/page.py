@@ -101,7 +101,7 @@ class Site:
 
 
 def _fill(template: str, *, with_mathematics: bool, **values: Any) -> str:
-    script = (_ASSETS / "site.js").read_text(encoding="utf-8")
+    script = "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in ("site.js", "narrow.js"))
     fonts = _FONTS if with_mathematics else _FONTS[:-1]
     return _TEMPLATES.get_template(template).render(
         generator=GENERATOR,
@@ -208,6 +208,7 @@ def _displayed(output: NotebookNode, prose: Prose) -> str:
 def _picture(output: NotebookNode, kind: str) -> dict[str, Any]:
     given = output.metadata.get(kind, {})
     picture = {"alt": given.get("alt") or output.data.get("text/plain", "Figure"), "width": 0, "height": 0}
+    picture["pieces"] = output.metadata.get("nextfail_pieces")
     if kind == "image/svg+xml":
         return {**picture, "source": data_url(kind, output.data[kind].encode())}
     content = base64.b64decode(output.data[kind])

@@ -79,7 +79,7 @@ class Prose:
         self._typeset = Typesetter()
 
     def markdown(self, source: str, attachments: Mapping[str, Mapping[str, str]] | None = None) -> str:
-        """Convert Markdown with its mathematics. A formula that cannot be set raises ValueError."""
+        """Convert Markdown with its mathematics. A formula that cannot be set raises NoAnswer."""
         formulas: list[re.Match[str]] = []
 
         # As in JupyterLab, formulas are lifted out before Markdown can take a | for a column.

@@ -20,6 +20,7 @@ from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.drawing.png import encode_png
 from nextfail_workbook.widgets import frames, prompts
 from nextfail_workbook.widgets.controls import CONTROLS_CSS, Control, settle
+from nextfail_workbook.widgets.frames import Painted
 from nextfail_workbook.widgets.prompts import Position, Prompt
 
 
@@ -189,17 +190,17 @@ class Explorer:
 
     def _frame(self, label: str, position: Position) -> dict[str, Any]:
         settings = {control.name: control.text(position.values[control.name]) for control in self.declared}
-        frame = frames.frame(self.declared, position.values, *self._paint(position, frames.DPI))
+        frame = frames.frame(self.declared, position.values, self._paint(position, frames.DPI))
         return frame | {"label": label, "settings": settings}
 
-    def _paint(self, position: Position, dpi: float) -> tuple[Pixels, str]:
+    def _paint(self, position: Position, dpi: float) -> Painted:
         canvas, panels = _canvas(*self._shape, dpi), [Panel() for _ in self._shape[0]]
         try:
             summary = self._answer(position, panels)
         except NoAnswer as reason:
             summary = f"No answer here: {str(reason).rstrip('.')}."
-            return canvas.message(summary), summary
-        return canvas.paint(panels), summary
+            return Painted(canvas.message(summary), summary, canvas.pieces())
+        return Painted(canvas.paint(panels), summary, canvas.pieces())
 
     def _answer(self, position: Position, panels: Sequence[Panel]) -> str:
         result = self._compute(**position.values)
@@ -214,7 +215,8 @@ class Explorer:
 
     def _show(self) -> None:
         try:
-            self._publish(*self._paint(Position(self.values, self._runs), style.DPI))
+            pixels, summary, _ = self._paint(Position(self.values, self._runs), style.DPI)
+            self._publish(pixels, summary)
         except Exception as error:
             # JupyterLab hides a callback's traceback, and the old picture would pass for the new one.
             text = f"This position failed. {type(error).__name__}: {error}"

@@ -5,11 +5,12 @@ import io
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import Image
 
 from nextfail_workbook.drawing.lettering import Pixels
+from nextfail_workbook.style import Piece
 from nextfail_workbook.widgets.controls import Control, Values, settle
 
 VARIABLE = "NEXTFAIL_FRAMES"  # set to a number of frames, it makes every displayed explorer carry them
@@ -18,8 +19,16 @@ DPI = 110
 _MOST_CONTROLS, _MOST_STOPS, _FEW = 3, 25, 10
 
 
+class Painted(NamedTuple):
+    """An explorer at one position."""
+
+    pixels: Pixels
+    summary: str
+    pieces: list[Piece]
+
+
 def render(
-    controls: Sequence[Control], start: Values, paint: Callable[[Values], tuple[Pixels, str]], limit: int
+    controls: Sequence[Control], start: Values, paint: Callable[[Values], Painted], limit: int
 ) -> dict[str, Any]:
     """Paint the grid around the position `start`.
 
@@ -44,24 +53,29 @@ def render(
         position = tuple(values.values())
         if position not in places:
             places[position] = len(frames)
-            pixels, summary = paint(values)
+            painted = paint(values)
             shown = [control.text(values[control.name]) for control in live]
-            frames.append(frame(controls, values, pixels, summary) | {"values": shown})
+            frames.append(frame(controls, values, painted) | {"values": shown})
         index.append(places[position])
     return {
         "controls": [_describe(control, grid[control.name], start[control.name]) for control in live],
         "fixed": [{"name": c.name, "label": c.label, "value": c.text(start[c.name])} for c in fixed],
         "frames": frames,
         "index": index,
-        "width": pixels.shape[1],
-        "height": pixels.shape[0],
+        "width": painted.pixels.shape[1],
+        "height": painted.pixels.shape[0],
     }
 
 
-def frame(controls: Sequence[Control], values: Values, pixels: Pixels, summary: str) -> dict[str, Any]:
-    """One position's `image` (a data URL), its `summary`, and the names of the controls that are `idle`."""
+def frame(controls: Sequence[Control], values: Values, painted: Painted) -> dict[str, Any]:
+    """One position's `image` (a data URL), `summary` and `pieces`, and the controls that are `idle`."""
     idle = [control.name for control in controls if not control.matters(values)]
-    return {"image": _data_url(pixels), "summary": summary, "idle": idle}
+    return {
+        "image": _data_url(painted.pixels),
+        "summary": painted.summary,
+        "pieces": painted.pieces,
+        "idle": idle,
+    }
 
 
 def _describe(control: Control, stops: list[Any], start: Any) -> dict[str, Any]:

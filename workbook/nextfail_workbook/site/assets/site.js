@@ -7,11 +7,13 @@ for (const explorer of document.querySelectorAll("figure.explorer")) {
   const sliders = [...explorer.querySelectorAll("input[type=range]")];
   const { index, frames, controls, fixed } = dataOf(explorer);
   const also = explorer.querySelector(".also");
+  const [picture, summary] = explorer.querySelectorAll(".picture, .summary");
   let pressed = null;
 
   const show = (frame, button = null) => {
-    explorer.querySelector("img").src = frame.image;
-    explorer.querySelector(".summary").textContent = frame.summary;
+    picture.dataset.pieces = JSON.stringify(frame.pieces);
+    picture.querySelector("img").src = frame.image;
+    summary.textContent = frame.summary;
     sliders.forEach((slider, at) => {
       const text = frame.settings?.[slider.name] ?? frame.values[at];
       slider.nextElementSibling.textContent = text;
@@ -29,7 +31,7 @@ for (const explorer of document.querySelectorAll("figure.explorer")) {
     also.textContent = `Also set, until you move a slider: ${moved.join("; ")}.`;
     pressed?.setAttribute("aria-pressed", "false");
     (pressed = button)?.setAttribute("aria-pressed", "true");
-    if (button) explorer.querySelector(".picture").scrollIntoView({ block: "nearest" });
+    if (button) for (const part of [summary, picture]) part.scrollIntoView({ block: "nearest" });
   };
   const slide = () => {
     const place = sliders.reduce((sum, slider) => sum * (Number(slider.max) + 1) + slider.valueAsNumber, 0);
@@ -78,9 +80,4 @@ for (const form of document.querySelectorAll("form.check")) {
 function numberIn(text) {
   const [, digits, percent] = text.trim().replace("−", "-").match(/^(.*?)\s*(%?)$/);
   return digits ? Number(digits) / (percent ? 100 : 1) : NaN;
-}
-
-// On a phone, a tap shows a picture at full size.
-for (const picture of document.querySelectorAll(".picture")) {
-  picture.addEventListener("click", () => picture.classList.toggle("enlarged"));
 }
