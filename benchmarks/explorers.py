@@ -1,12 +1,13 @@
 """A whole move of each explorer (compute, draw, encode) against a new pyplot figure per move.
 
-    python benchmarks/explorers.py [NAME ...]
+    python benchmarks/explorers.py [NAME ...] [--no-memory] [--no-own-data]
 
 Times are CPU times. The baseline is timed again beside each explorer, so the ratios hold on a busy machine.
 """
 
 import argparse
 import gc
+import inspect
 import io
 import itertools
 import time
@@ -17,11 +18,13 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 
+import nextfail as nf
 import nextfail_workbook as wb
 from nextfail_workbook.widgets.explorer import Explorer
 
 STOPS = 7
 MEMORY_MOVES = 1000
+OWN_VALUES = 10_000
 
 
 def baseline() -> None:
@@ -42,6 +45,12 @@ def seconds(action: Callable[[], object]) -> float:
     start = time.process_time()
     action()
     return time.process_time() - start
+
+
+def baseline_seconds() -> float:
+    usual = float(np.median([seconds(baseline) for _ in range(3)]))
+    gc.collect()  # or a move would pay for collecting the baseline's figures
+    return usual
 
 
 def moves(explorer: Explorer, stops: int) -> Iterator[Callable[[], None]]:
@@ -68,17 +77,44 @@ def memory(explorer: Explorer) -> list[float]:
     return held
 
 
-def main(names: Sequence[str] = (), with_memory: bool = True) -> None:
-    """Print the ratios for the named explorers (by default all), and the memory of the first."""
-    names = list(names or wb.EXPLORERS)
-    plt.switch_backend("agg")
-    baseline()
+def own_data() -> dict[str, object]:
+    """The same Weibull lives in full, and with each unit suspended at an age of its own if it lasts."""
+    rng = np.random.default_rng(0)
+    lives, ages = rng.weibull(1.5, OWN_VALUES), rng.uniform(0, 2, OWN_VALUES)
+    return {"times": lives, "suspended": nf.life_data(lives[lives <= ages], ages[lives > ages])}
+
+
+def compare_on_own_data(names: Sequence[str]) -> None:
+    """Print each explorer's slowest move on a user's large sample, in baselines."""
+    samples = own_data()
+    print(f"\nThe slowest move on {OWN_VALUES:,} values, in baselines (a dash: it does not take such data)")
+    print(f"{'explorer':28}" + "".join(f"{kind:>12}" for kind in samples))
+    costs = []
+    for name in names:
+        if not inspect.signature(wb.EXPLORERS[name]).parameters:
+            continue
+        row = f"{name:28}"
+        for sample in samples.values():
+            try:
+                explorer = wb.EXPLORERS[name](sample)
+            except (ValueError, TypeError):
+                row += f"{'-':>12}"
+                continue
+            usual = baseline_seconds()
+            costs.append(max(seconds(move) for move in moves(explorer, STOPS)) / usual)
+            explorer.close()
+            row += f"{costs[-1]:12.2f}"
+        print(row, flush=True)
+    print(f"The slowest of all costs {max(costs, default=0):.2f} baselines.")
+
+
+def compare(names: Sequence[str]) -> None:
+    """Print how many times faster than the baseline each explorer's moves are, on its own example."""
     print(f"{'explorer':28}{'baseline':>10}{'median move':>13}{'slowest':>10}  times faster  at worst")
     ratios = []
     for name in names:
         explorer = wb.EXPLORERS[name]()
-        usual = np.median([seconds(baseline) for _ in range(3)])
-        gc.collect()  # or a move would pay for collecting the baseline's figures
+        usual = baseline_seconds()
         times = [seconds(move) for move in moves(explorer, STOPS)]
         explorer.close()
         typical, worst = np.median(times), max(times)
@@ -91,6 +127,16 @@ def main(names: Sequence[str] = (), with_memory: bool = True) -> None:
     print(
         f"The median explorer is {np.median(ratios):.1f} times faster, the slowest {min(ratios):.1f} times."
     )
+
+
+def main(names: Sequence[str] = (), with_memory: bool = True, with_own_data: bool = True) -> None:
+    """Print the ratios for the named explorers (by default all), and the memory of the first."""
+    names = list(names or wb.EXPLORERS)
+    plt.switch_backend("agg")
+    baseline()
+    compare(names)
+    if with_own_data:
+        compare_on_own_data(names)
     if with_memory:
         held = ", ".join(f"{size:.1f}" for size in memory(wb.EXPLORERS[names[0]]()))
         print(f"MB held by '{names[0]}' after each quarter of {MEMORY_MOVES:,} moves: {held}")
@@ -100,7 +146,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Time the explorers against a new pyplot figure per move.")
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(wb.EXPLORERS)}")
     parser.add_argument("--no-memory", action="store_true", help="skip the 1,000 moves")
+    parser.add_argument("--no-own-data", action="store_true", help=f"skip the {OWN_VALUES:,} values")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in wb.EXPLORERS]:
         parser.error(f"there is no explorer {unknown[0]!r}: choose from {', '.join(wb.EXPLORERS)}")
-    main(arguments.names, not arguments.no_memory)
+    main(arguments.names, not arguments.no_memory, not arguments.no_own_data)
