@@ -91,10 +91,10 @@ class Experiment:
     def belief_controls(self, main: Collection[str] = ()) -> list[Control]:
         """Sliders for the prior and, in a simulation, for the truth."""
         controls: list[Control] = [
-            Slider("b1", "prior weight on kind 1", PRIOR["b1"], 1, 10, 0.5, symbol="b₁", colour=style.PRIOR),
-            Slider("b2", "prior weight on kind 2", PRIOR["b2"], 1, 10, 0.5, symbol="b₂", colour=style.PRIOR),
-            Slider("d1", "prior mean of a₁ − 1", PRIOR["d1"], 0.25, 4, 0.25, symbol="d₁", colour=style.PRIOR),
-            Slider("d2", "prior mean of a₂ − 1", PRIOR["d2"], 0.25, 4, 0.25, symbol="d₂", colour=style.PRIOR),
+            Slider("b1", "prior count for kind 1", PRIOR["b1"], 1, 10, 0.5, colour=style.PRIOR),
+            Slider("b2", "prior count for kind 2", PRIOR["b2"], 1, 10, 0.5, colour=style.PRIOR),
+            Slider("d1", "prior mean of ν₁ − 1", PRIOR["d1"], 0.25, 4, 0.25, colour=style.PRIOR),
+            Slider("d2", "prior mean of ν₂ − 1", PRIOR["d2"], 0.25, 4, 0.25, colour=style.PRIOR),
         ]
         if self.sample is None:
             controls += truth_controls()
@@ -118,18 +118,38 @@ def _simulate(
 def scheme_controls(m_tilde: float, main: bool = False) -> list[Control]:
     """Sliders for m̃ and k."""
     return [
-        Slider("m_tilde", "step of the scheme", m_tilde, -1, 1, 0.05, main=main),
-        Slider("k", "rate of the last step", 1, 0.5, 5, 0.5, main=main),
+        Slider("m_tilde", "units withdrawn per failure", m_tilde, -1, 1, 0.05, main=main),
+        Slider("k", "rate of the last spacing", 1, 0.5, 5, 0.5, main=main),
     ]
 
 
 def truth_controls() -> list[Control]:
-    """Folded sliders for the true parameters. An a below 1 is one that the prior rules out."""
+    """Folded sliders for the true parameters. A wear rate below 1 is one that the prior rules out."""
     look: dict[str, Any] = {"main": False, "colour": style.TRUTH}
     return [
-        Slider("p", "true share of kind 1", TRUTH["p"], 0, 1, 0.02, **look),
-        Slider("a1", "true wear of kind 1", TRUTH["a1"], 0.2, 8, 0.1, **look),
-        Slider("a2", "true wear of kind 2", TRUTH["a2"], 0.2, 8, 0.1, **look),
+        Slider("p", "true share of kind 1", TRUTH["p"], 0, 1, 0.02, symbol="w", **look),
+        Slider(
+            "a1",
+            "true wear of kind 1",
+            TRUTH["a1"],
+            0.2,
+            8,
+            0.1,
+            symbol="ν₁",
+            active=lambda v: v.p > 0,
+            **look,
+        ),
+        Slider(
+            "a2",
+            "true wear of kind 2",
+            TRUTH["a2"],
+            0.2,
+            8,
+            0.1,
+            symbol="ν₂",
+            active=lambda v: v.p < 1,
+            **look,
+        ),
     ]
 
 

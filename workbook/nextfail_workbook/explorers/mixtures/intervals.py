@@ -80,7 +80,7 @@ def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
 
 def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     same, new = result.same, result.new
-    titles = f"One sample: rank {same.rank} of this test", f"Two samples: rank {new.rank} of {new.new.n} new"
+    titles = f"Rank {same.rank} of this test", f"Rank {new.rank} of {new.new.n} new units"
     for panel, future, title in zip((left, right), (same, new), titles, strict=True):
         t, density = future.t, future.density
         end = max([future.end, *result.came]) if panel is left else future.end

@@ -18,6 +18,7 @@ from nextfail_workbook.widgets.explorer import Explorer
 from .experiment import Experiment
 
 _FAMILIES = ["exponential", "rayleigh", "weibull", "gompertz", "lomax", "burr12"]
+_SHAPELESS = ("exponential", "rayleigh")  # these have no second parameter
 _THETAS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0]
 _KINDS = (("kind 1", style.SECOND), ("kind 2", style.ALTERNATIVE))
 
@@ -46,11 +47,32 @@ def mixture_populations(data: Data = None, unit: float | None = None) -> Explore
         )
 
     controls = [
-        Slider("p", "share of kind 1", 0.3, 0, 1, 0.02, colour=style.SECOND),
-        Steps("theta2", "frailty of kind 2", 0.05, _THETAS, colour=style.ALTERNATIVE),
-        Slider("a2", "wear of kind 2", 2, 0.5, 6, 0.1, colour=style.ALTERNATIVE),
-        Steps("theta1", "frailty of kind 1", 2.0, _THETAS, colour=style.SECOND),
-        Slider("a1", "wear of kind 1", 1.5, 0.5, 6, 0.1, colour=style.SECOND, main=False),
+        Slider("p", "share of kind 1", 0.3, 0, 1, 0.02, symbol="w", colour=style.SECOND),
+        Steps("theta2", "hazard factor of kind 2", 0.05, _THETAS, colour=style.ALTERNATIVE),
+        Slider(
+            "a2",
+            "wear of kind 2",
+            2,
+            0.5,
+            6,
+            0.1,
+            symbol="ν₂",
+            colour=style.ALTERNATIVE,
+            active=lambda v: v.family2 not in _SHAPELESS,
+        ),
+        Steps("theta1", "hazard factor of kind 1", 2.0, _THETAS, colour=style.SECOND),
+        Slider(
+            "a1",
+            "wear of kind 1",
+            1.5,
+            0.5,
+            6,
+            0.1,
+            symbol="ν₁",
+            colour=style.SECOND,
+            main=False,
+            active=lambda v: v.family1 not in _SHAPELESS,
+        ),
         Choice("family1", "family of kind 1", "gompertz", _FAMILIES, main=False),
         Choice("family2", "family of kind 2", "gompertz", _FAMILIES, main=False),
     ]
@@ -67,7 +89,7 @@ def mixture_populations(data: Data = None, unit: float | None = None) -> Explore
 
 
 def _component(family: str, theta: float, a: float) -> nf.Component:
-    return nf.Component(family, theta, None if family in ("exponential", "rayleigh") else a)
+    return nf.Component(family, theta, None if family in _SHAPELESS else a)
 
 
 def _course(hazard: Any) -> str:

@@ -1,4 +1,4 @@
-"""The posterior of (p, a₁, a₂): what a sample can tell, and what it cannot."""
+"""The posterior of (w, ν₁, ν₂): what a sample can tell, and what it cannot."""
 
 from functools import lru_cache
 from types import SimpleNamespace
@@ -16,7 +16,8 @@ from nextfail_workbook.widgets.explorer import Explorer
 
 from .experiment import Experiment, scheme_controls
 
-_DOTS, _CURVES = 300, 15
+_DOTS, _CURVES = 300, 10
+_ENDS = [0.05, 0.95]
 _SHARES = np.linspace(0, 1, 101)
 
 
@@ -37,10 +38,10 @@ def mixture_posterior(data: Data = None, unit: float | None = None) -> Explorer:
         )
 
     def summary(result: SimpleNamespace) -> str:
-        posterior, ends = result.posterior, [0.05, 0.95]
-        before, after = posterior.model.weight.ppf(ends), posterior.quantile("p", ends)
+        posterior = result.posterior
+        before, after = _share_prior(posterior.model.weight)[1], posterior.quantile("p", _ENDS)
         return (
-            f"Before the test, p lay between {before[0]:.2f} and {before[1]:.2f} with probability 90%. "
+            f"Before the test, w lay between {before[0]:.2f} and {before[1]:.2f} with probability 90%. "
             f"After {counted(len(posterior.sample.values), 'observed value')} it lies between "
             f"{after[0]:.2f} and {after[1]:.2f}.{experiment.caveat}"
         )
@@ -60,14 +61,19 @@ def mixture_posterior(data: Data = None, unit: float | None = None) -> Explorer:
         _draw,
         summary,
         panels=3,
-        alt="Prior and posterior of the share p, of the two wear parameters, and of the cumulative hazard.",
+        alt="Prior and posterior of the share w, of the two wear parameters, and of the cumulative hazard.",
     )
 
 
 @lru_cache(maxsize=4)
-def _prior(model: Any) -> tuple[Any, dict[str, Any], list[Any]]:
+def _share_prior(prior: Any) -> tuple[Any, Any]:
+    return prior.pdf(_SHARES), prior.ppf(_ENDS)
+
+
+@lru_cache(maxsize=4)
+def _prior(model: Any) -> tuple[dict[str, Any], list[Any]]:
     draws = model.draw(_DOTS, rng=0)
-    return model.weight.pdf(_SHARES), draws, _lives(model, draws)
+    return draws, _lives(model, draws)
 
 
 def _lives(model: Any, draws: dict[str, Any]) -> list[Any]:
@@ -76,16 +82,17 @@ def _lives(model: Any, draws: dict[str, Any]) -> list[Any]:
 
 def _draw(result: SimpleNamespace, share: Panel, wear: Panel, law: Panel) -> None:
     posterior, unit, true = result.posterior, result.unit, result.true
-    prior_density, prior_draws, prior_lives = _prior(posterior.model)
+    prior_density = _share_prior(posterior.model.weight)[0]
+    prior_draws, prior_lives = _prior(posterior.model)
 
     p, density = posterior.marginal("p")
-    share.axes((0, 1), (0, max(density.max(), prior_density.max(), 2.5)), "p", "density", "Share of kind 1")
+    share.axes((0, 1), (0, max(density.max(), prior_density.max(), 2.5)), "w", "density", "Share of kind 1")
     share.line(_SHARES, prior_density, style.PRIOR, "prior", ls="--")
     share.fill(p, 0, density, style.POSTERIOR)
     share.line(p, density, style.POSTERIOR, "posterior")
 
     reach = (0, max(10, 1.2 * unit * max(np.median(result.draws[name]) for name in ("a1", "a2"))))
-    wear.axes(reach, reach, "a₁", "a₂", "Wear of each kind")
+    wear.axes(reach, reach, "ν₁", "ν₂", "Wear of each kind")
     for draws, colour in ((prior_draws, style.GUIDE), (result.draws, style.POSTERIOR)):
         wear.points(unit * draws["a1"], unit * draws["a2"], colour, ms=3.5, mew=0)
 

@@ -44,7 +44,7 @@ def mixture_schemes(data: Data = None, unit: float | None = None) -> Explorer:
         _draw,
         summary,
         panels=(2, 3),
-        alt="Bars for the rates of a scheme's steps, and the steps climbing the cumulative hazard curve, "
+        alt="Bars for the rates of a scheme's spacings, and the spacings climbing the cumulative hazard curve, "
         "which turns them into ages.",
     )
 
@@ -63,13 +63,13 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     left.axes(
         (0.3, scheme.n + 0.7), (0, tallest), "rank j", "rate γⱼ", _name(scheme), xticks=ticks, exact="x"
     )
-    left.bars(ranks, scheme.rate(ranks), style.PREDICTION, "rate of a step")
+    left.bars(ranks, scheme.rate(ranks), style.PREDICTION, "rate of a standard spacing")
 
     limits = (0, 1.04 * result.end), (0, 1.1 * life.cumulative_hazard(result.end))
-    right.axes(*limits, "age", "cumulative hazard H", "Each step on H is Exp(γⱼ)")
+    right.axes(*limits, "age", "cumulative hazard H", "Each spacing on H is Exp(γⱼ)")
     t, heights = np.linspace(0, right.xlim[1], 200), life.cumulative_hazard(times)
     right.segments(0, heights, times, heights, style.GUIDE, lw=1)
     right.segments(times, heights, times, 0, style.GUIDE, lw=1)
     right.line(t, life.cumulative_hazard(t).clip(max=2 * right.ylim[1]), style.TRUTH, "cumulative hazard H")
-    right.points(0, heights, style.PREDICTION, "sum of the steps", marker="s", ms=6)
+    right.points(0, heights, style.PREDICTION, "sum of the spacings", marker="s", ms=6)
     right.points(times, 0, style.DATA, "ordered values", ms=7)

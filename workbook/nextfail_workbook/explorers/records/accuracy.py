@@ -20,7 +20,7 @@ _ORDERS_COMPARED = (1, 2, 3, 4)
 
 
 def record_accuracy(series: ArrayLike | None = None, rate: float | None = None) -> Explorer:
-    """What is lost by keeping only the records? The default series is the steel data."""
+    """What is lost by keeping only the records' values? The default series is the steel data."""
     data = Series(series, rate)
     size = data.values.size
     everything = nf.censored(np.sort(data.values), n=size)
@@ -69,7 +69,13 @@ def record_accuracy(series: ArrayLike | None = None, rate: float | None = None) 
     ]
     alt = "The MSPE and the interval's width against the number of records, and for the full series."
     return Explorer(
-        "What is lost by keeping only the records?", controls, compute, _draw, summary, panels=2, alt=alt
+        "What is lost by keeping only the records' values?",
+        controls,
+        compute,
+        _draw,
+        summary,
+        panels=2,
+        alt=alt,
     )
 
 

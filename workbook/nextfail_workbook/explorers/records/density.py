@@ -12,6 +12,7 @@ from nextfail_workbook import style
 from nextfail_workbook.drawing.panel import Panel, round_up
 from nextfail_workbook.drawing.phrases import counted, number, span
 from nextfail_workbook.explorers.common import level_control
+from nextfail_workbook.widgets.controls import Toggle
 from nextfail_workbook.widgets.explorer import Explorer
 
 from .series import Series, prior_controls, rank_controls
@@ -25,8 +26,8 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
     def predict(N: int, r: int, k: int, m: int, alpha: float, beta: float) -> Any:
         return data.fit(nf.GammaPrior(alpha, beta), k, m).predict(r, new=N)
 
-    def compute(N: int, r: int, lam: float, k: int, m: int, alpha: float, beta: float) -> SimpleNamespace:
-        future = predict(N, r, k, m, alpha, beta)
+    def compute(N: int, r: int, lam: float, centres: bool, **fitted: Any) -> SimpleNamespace:
+        future = predict(N, r, **fitted)
         lower, median, upper, far = future.ppf([lam / 2, 0.5, 1 - lam / 2, 0.996])
         pieces = np.array(future.hpd(1 - lam))
         # A set of one piece is also the shortest interval.
@@ -42,20 +43,21 @@ def record_density(series: ArrayLike | None = None, rate: float | None = None) -
             equal=(lower, upper),
             shortest=shortest,
             pieces=pieces,
-            mean=future.mean(),
-            median=median,
+            centres={"mean": future.mean(), "median": median} if centres else {},
         )
 
     def summary(result: SimpleNamespace) -> str:
+        centres = "".join(f"; {name} {number(point)}" for name, point in result.centres.items())
         return (
             f"{result.title} at {result.level:.0%}: equal-tailed {span(result.equal)}, "
-            f"shortest {span(result.shortest)}, HPD {' and '.join(map(span, result.pieces))}; "
-            f"mean {number(result.mean)}, median {number(result.median)}.{data.caveat}"
+            f"shortest {span(result.shortest)}, HPD {' and '.join(map(span, result.pieces))}"
+            f"{centres}.{data.caveat}"
         )
 
     controls = [
         *rank_controls(4, 10),
         level_control(main=True),
+        Toggle("centres", "mark the mean and the median", False),
         *data.record_controls(1, main=False),
         *prior_controls(0.5, 0.5),
     ]
@@ -107,8 +109,7 @@ def _draw_sets(result: SimpleNamespace, panel: Panel) -> None:
         panel.segments(pieces[:, 0], y, pieces[:, 1], y, colour, name, lw=7)
         panel.points(pieces.ravel(), y, colour, marker="|", ms=12, mew=2)  # shows even the thinnest piece
         panel.text(t[-1], y, f"width {number(np.diff(pieces).sum())}", ha="right", va="center")
-    for name, look in (("mean", "--"), ("median", ":")):
-        point = getattr(result, name)
+    for (name, point), look in zip(result.centres.items(), ("--", ":"), strict=False):
         panel.segments(point, 0, point, np.interp(point, t, curve), style.DATA, name, ls=look, lw=1.6)
 
 

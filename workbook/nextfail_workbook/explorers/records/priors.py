@@ -52,7 +52,7 @@ def record_priors(series: ArrayLike | None = None, rate: float | None = None) ->
 
     controls = [
         *data.record_controls(2),
-        Slider("weight", "weight of prior A", 0.3, 0.01, 0.99, 0.01, colour=style.PRIOR),
+        Slider("weight", "weight of prior A", 0.3, 0.01, 0.99, 0.01, symbol="w", colour=style.PRIOR),
         Slider("alpha", "shape of prior A", 2, 0.5, 40, 0.5, main=False),
         Slider("beta", "rate of prior A", 2, 0.5, 20, 0.5, main=False),
         Slider("alpha2", "shape of prior B", 12, 0.5, 40, 0.5, main=False, symbol="α"),
