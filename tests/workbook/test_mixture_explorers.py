@@ -40,6 +40,15 @@ def test_the_quick_intervals_are_those_of_a_full_fit():
     assert decimals(EXPLORERS["mixture_median"]().set(**position)) == pytest.approx(list(median), 0.006)
 
 
+def test_the_users_own_model_takes_the_place_of_the_papers():
+    kind = nf.Component("rayleigh", theta=stats.lognorm(2, scale=1e-4))
+    model, test = nf.Mixture(kind, kind, weight=stats.uniform()), nf.censored(np.sort(BEARINGS)[:15], n=23)
+    explorer = EXPLORERS["mixture_median"](test, model=model).set(N=1, lam=0.5)
+    assert decimals(explorer) == pytest.approx(list(model.fit(test).predict(1, new=1).interval(0.5)), 0.006)
+    assert "guess" not in explorer.summary
+    assert "d1" not in explorer.controls
+
+
 def test_a_mixture_of_exponentials_never_wears_out():
     explorer = EXPLORERS["mixture_populations"]().set(family1="exponential", family2="exponential")
     assert "hazard falls." in explorer.summary
@@ -70,7 +79,12 @@ def test_the_answer_follows_the_unit_of_time():
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [((BEARINGS, 0), "positive time"), ((nf.records([3, 2, 1], lower=True),), "lower records")],
+    [
+        ((BEARINGS, 0), "positive time"),
+        ((nf.records([3, 2, 1], lower=True),), "lower records"),
+        ((None, None, gompertz(1, 2, 0.5)), "pass data"),
+        ((BEARINGS, None, nf.Weibull()), "takes a Mixture"),
+    ],
 )
 def test_what_they_cannot_use_is_refused(arguments, words):
     with pytest.raises(ValueError, match=words):

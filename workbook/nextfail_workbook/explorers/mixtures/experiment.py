@@ -20,12 +20,13 @@ Times = NDArray[np.float64]
 PRIOR = {"b1": 1.5, "b2": 2.0, "d1": 1.0, "d2": 2.0}
 TRUTH = {"p": 0.52, "a1": 1.5, "a2": 3.2}
 FUTURES = 10_000
+_DIGITS = 2  # enough for a picture, and quick enough for a slider
 
 
 @lru_cache(maxsize=8)
 def gompertz_model(b1: float, b2: float, d1: float, d2: float, unit: float) -> nf.Mixture:
-    """The paper's model, with its unit of time stretched to `unit`. Two digits keep up with a slider."""
-    return nf.Mixture(_component(d1, unit), _component(d2, unit), weight=_beta(b1, b2), digits=2)
+    """The paper's model, with its unit of time stretched to `unit`."""
+    return nf.Mixture(_component(d1, unit), _component(d2, unit), weight=_beta(b1, b2), digits=_DIGITS)
 
 
 @lru_cache(maxsize=32)
@@ -53,10 +54,16 @@ class Experiment:
     """The user's sample, or with no data one that is simulated at the true parameters.
 
     The paper's prior is for lives of about 1, so for a user's sample it is stretched to a `unit` of time.
-    If none is given it is guessed from the last time, and `caveat` says so.
+    If none is given it is guessed from the last time, and `caveat` says so. The user's own `model`
+    takes the place of the paper's, and of the sliders for its prior.
     """
 
-    def __init__(self, data: Data, unit: float | None = None) -> None:
+    def __init__(self, data: Data, unit: float | None = None, model: nf.Mixture | None = None) -> None:
+        if model is not None and (data is None or unit is not None or not isinstance(model, nf.Mixture)):
+            raise ValueError(
+                "model= takes a Mixture with priors in the unit of your data: pass data, no unit="
+            )
+        self.model = model and replace(model, digits=_DIGITS)
         self.test = None if data is None else LifeTest(data, any_scheme=True)
         self.sample = self.test.whole if self.test else None
         self.unit, self.caveat = unit or 1.0, ""
@@ -65,13 +72,13 @@ class Experiment:
         if self.sample is not None:
             if not self.sample.values.any():
                 raise ValueError("these explorers need at least one failure at a positive time")
-            if unit is None:
+            if unit is None and model is None:
                 usual = known_model(**TRUTH).fit(self.sample).predict(self.sample.m, new=self.sample.scheme)
                 self.unit = float(f"{self.sample.values[-1] / usual.median():.2g}")
                 self.caveat = (
                     f" The prior's unit of time, {self.unit:g}, is only a guess: pass unit= to set it."
                 )
-        self.run: Callable[..., Run] = lru_cache(maxsize=2)(self._run)
+        self.run: Callable[..., Run] = lru_cache(maxsize=8)(self._run)
 
     def controls(self, main: Collection[str] = (), to_come: int = 1) -> list[Control]:
         """Sliders for the sample, which leave `to_come` ranks unseen. All but the `main` ones are folded."""
@@ -90,6 +97,8 @@ class Experiment:
 
     def belief_controls(self, main: Collection[str] = ()) -> list[Control]:
         """Sliders for the prior and, in a simulation, for the truth."""
+        if self.model:
+            return []
         controls: list[Control] = [
             Slider("b1", "prior count for kind 1", PRIOR["b1"], 1, 10, 0.5, colour=style.PRIOR),
             Slider("b2", "prior count for kind 2", PRIOR["b2"], 1, 10, 0.5, colour=style.PRIOR),
@@ -100,12 +109,13 @@ class Experiment:
             controls += truth_controls()
         return [replace(control, main=control.name in main) for control in controls]
 
-    def _run(self, m: int, b1: float, b2: float, d1: float, d2: float, **simulated: Any) -> Run:
-        model = gompertz_model(b1, b2, d1, d2, self.unit)
-        test, truth = (self.test, None) if self.test else _simulate(**simulated)
+    def _run(self, m: int, **values: Any) -> Run:
+        model = self.model or gompertz_model(*(values.pop(name) for name in PRIOR), self.unit)
+        test, truth = (self.test, None) if self.test else _simulate(**values)
         return Run(model.fit(test.seen(m)), test.later(m), truth)
 
 
+@lru_cache(maxsize=2)
 def _simulate(
     n: int, first: int, m_tilde: float, k: float, seed: int, **truth: float
 ) -> tuple[LifeTest, Any]:

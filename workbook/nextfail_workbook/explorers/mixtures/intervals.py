@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.drawing.phrases import span
@@ -20,9 +21,11 @@ from .experiment import FUTURES, Experiment, covered, known_model, like
 _PLACES = np.r_[np.linspace(0.01, 1, 60) ** 1.5, 1.1, 1.25, 1.5, 3]  # on to the end of a rounded axis
 
 
-def mixture_intervals(data: Data = None, unit: float | None = None) -> Explorer:
+def mixture_intervals(
+    data: Data = None, unit: float | None = None, model: nf.Mixture | None = None
+) -> Explorer:
     """Intervals for a later rank of the same sample and for a rank of a new one."""
-    experiment = Experiment(data, unit)
+    experiment = Experiment(data, unit, model)
     test = experiment.test
 
     @lru_cache(maxsize=4)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.drawing.phrases import span
@@ -19,9 +20,9 @@ from .experiment import FUTURES, Experiment, covered, like
 _SHOWN = 12
 
 
-def mixture_median(data: Data = None, unit: float | None = None) -> Explorer:
+def mixture_median(data: Data = None, unit: float | None = None, model: nf.Mixture | None = None) -> Explorer:
     """The interval for the median of N new values, over some new samples from the true or fitted law."""
-    experiment = Experiment(data, unit)
+    experiment = Experiment(data, unit, model)
 
     def compute(N: int, lam: float, **values: Any) -> SimpleNamespace:
         posterior, _, truth = experiment.run(**values)

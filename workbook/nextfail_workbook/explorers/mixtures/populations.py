@@ -105,8 +105,9 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     # A density or hazard may be unbounded at 0, so the heights are taken a little way in.
     inside = np.linspace(0, result.end, 60)[1:]
     left.axes(span, (0, 1.05 * life.pdf(inside).max()), "age", "density", "The densities add up")
-    hazards = life.hazard(inside).clip(1e-3)
-    limits = (hazards.min() / 3, 1.5 * hazards.max())
+    starts = [part.hazard(inside[0]) for part in (life.one, life.other)]  # so that both kinds are in view
+    hazards = np.r_[life.hazard(inside), starts].clip(1e-3)
+    limits = (hazards.min() / 1.5, 1.5 * hazards.max())
     right.axes(span, limits, "age", "hazard", "The hazard follows the survivors", ylog=True)
     t = np.linspace(0, left.xlim[1], 300)[1:]
     parts = zip(_KINDS, (life.one, life.other), (life.weight, 1 - life.weight), strict=True)

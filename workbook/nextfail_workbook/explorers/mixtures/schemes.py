@@ -44,7 +44,7 @@ def mixture_schemes(data: Data = None, unit: float | None = None) -> Explorer:
         _draw,
         summary,
         panels=(2, 3),
-        alt="Bars for the rates of a scheme's spacings, and the spacings climbing the cumulative hazard curve, "
+        alt="Bars for a scheme's rates, and its spacings climbing the cumulative hazard curve, "
         "which turns them into ages.",
     )
 

@@ -71,7 +71,7 @@ def record_arrivals(series: ArrayLike | None = None) -> Explorer:
     controls = [
         Slider("n", "observations so far", size, 1, size),
         data.order_control(1),
-        Toggle("lower", "lower records (off: upper)", True),
+        Toggle("lower", "lower records", True),
     ]
     alt = "A series of lives in order of arrival, with a staircase for the standing record."
     return Explorer("Which observations set a record?", controls, compute, draw, summary, alt=alt)

@@ -47,7 +47,7 @@ def record_priors(series: ArrayLike | None = None, rate: float | None = None) ->
     def summary(result: SimpleNamespace) -> str:
         return (
             f"With {result.source} the weight of prior A goes from {result.weights[0]:.2f} to "
-            f"{result.weights[-1]:.2f}. The Bayes estimate of θ is {number(result.estimate)}.{data.caveat}"
+            f"{result.weights[-1]:.2f}. The posterior mean of θ is {number(result.estimate)}.{data.caveat}"
         )
 
     controls = [
@@ -71,7 +71,7 @@ def _draw(result: SimpleNamespace, belief: Panel, weights: Panel) -> None:
     belief.line(theta, result.before, style.PRIOR, "prior", ls="--")
     belief.fill(theta, 0, result.after, style.POSTERIOR)
     belief.line(theta, result.after, style.POSTERIOR, "posterior")
-    belief.vline(result.estimate, style.POSTERIOR, "Bayes estimate", ls=":")
+    belief.vline(result.estimate, style.POSTERIOR, "posterior mean", ls=":")
     belief.note(f"mean of A: {number(result.means[0])}\nmean of B: {number(result.means[1])}")
 
     ticks = count_ticks(result.available, first=0)
@@ -80,3 +80,4 @@ def _draw(result: SimpleNamespace, belief: Panel, weights: Panel) -> None:
     weights.line(result.counts, result.weights, style.POSTERIOR, "weight of A", marker="o", ms=8)
     hollow = {"marker": "s", "ms": 8, "mfc": "white", "ls": "--"}
     weights.line(result.counts, 1 - result.weights, style.POSTERIOR, "weight of B", **hollow)
+    weights.label_curves()
