@@ -89,7 +89,7 @@ def _longer_weekend() -> Answer:
 
     right = hours(40, first=8)
     return Answer(
-        "figure in hours",
+        "limit in hours",
         right,
         {
             "That drops the seven seals, and so hides the early failures.": hours(33, first=1),
