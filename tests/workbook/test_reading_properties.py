@@ -71,7 +71,7 @@ def check_sample_or_clear_error(data, **options):
     except ValueError as error:
         # Raised on purpose, and not by a float() or a max() that met something unforeseen.
         assert traceback.extract_tb(error.__traceback__)[-1].line.startswith("raise")
-        assert type(error) is ValueError and 15 < len(str(error)) < 1500 and str(error).isprintable()
+        assert isinstance(error, nf.NoAnswer) and 15 < len(str(error)) < 1500 and str(error).isprintable()
     else:
         assert isinstance(sample, nf.Sample) and sample.n >= 1 and 0 <= sample.time_on_test < float("inf")
 

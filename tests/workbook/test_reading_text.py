@@ -98,7 +98,6 @@ def test_encodings_and_line_ends(encoding, line_end):
     assert units(SAME["spreadsheet in French"].replace("\n", line_end).encode(encoding)) == MEANT
 
 
-TALLY = {"count": "failed", "state": "none", "units": 4}
 # The text, what the question must name, the answer to it, and the units then read.
 QUESTIONS = [
     (coded("censor", 1, 0), "--failed", {"failed": 1}, MEANT),
@@ -115,8 +114,6 @@ QUESTIONS = [
     ("time,status\n5,A\n6,B\n8,Z\n", "--failed", {"failed": "A,B"}, ([5, 6], [8])),
     ("hours,cycles\n5,50\n8,80\n", "--time", {"time": "cycles"}, ([50, 80], [])),
     ("age,survival\n55,5\n61,8\n", "--time", {"time": "survival"}, ([5, 8], [])),
-    ("time,failed,surviving\n5,1,3\n8,2,1\n", "--state none --units", TALLY, ([5, 8, 8], [8])),
-    ("time,at risk,number failed\n5,4,1\n8,3,2\n", "--units", {"units": 4}, ([5, 8, 8], [8])),
     ("a,b\n5,50\n8,80\n", "--time", {"time": "b"}, ([50, 80], [])),
     ("time,time\n5,50\n8,80\n", "--time", {"time": 2}, ([50, 80], [])),
     ("time,frequency\n5,50\n8,50\n", "--count none", {"count": "none"}, ([5, 8], [])),
@@ -125,9 +122,9 @@ QUESTIONS = [
     ("time;state\n1,200;F\n3,125;S\n", "--decimal", {"decimal": ","}, ([1.2], [3.125])),
     ("time\n950\n1.200\n", "--decimal", {"decimal": "."}, ([1.2, 950], [])),
     ("30,1\n75,0\n", "--decimal", {"decimal": ","}, ([30.1, 75], [])),
-    ("30,1\n75,0\n", "--time 1", {"time": 1, "state": 2, "failed": 1}, ([30], [75])),
+    ("30,1\n75,0\n", "--time and --state", {"time": 1, "state": 2, "failed": 1}, ([30], [75])),
     ("950, 1,200, 1,500+", "--decimal", {"decimal": "."}, ([950, 1200], [1500])),
-    ("1 90 20\n2 35 20\n", "--time all", {"time": "all"}, ([1, 2, 20, 20, 35, 90], [])),
+    ("4 90 20\n7 35 22\n", "--time all", {"time": "all"}, ([4, 7, 20, 22, 35, 90], [])),
     ("3,F,2\n7,S,1\n", "--time", {"time": 1, "count": 3}, ([3, 3], [7])),
 ]
 
@@ -164,14 +161,6 @@ def test_a_doubt_is_a_question_that_its_option_settles(text, option, answer, mea
         ("unit,time\na,5\nSubtotal,5\nb,8\n", "line 3.*total"),
         ("time,state\n5,F\ntime,state\n8,F\n", "line 3"),
         ("temperature,state\n85,F\n95,S\n", "--time"),
-        ("time\n5\n10-20\n", "line 3.*interval-censored"),
-        ("time\n<5\n8\n", "line 2.*left-censored"),
-        ("time,state\n5,F\n8,I\n", "line 3.*interval-censored"),
-        ("left,right\n5,5\n8,12\n", "line 3.*interval-censored"),
-        ("Last Inspected,State,State End Time\n0,F,24\n24,F,48\n", "line 2.*interval-censored"),
-        ("time,time2,event\n6,6,1\n5,10,3\n", "line 3.*interval-censored"),
-        ("Start,End\n*,10\n10,20\n", "line 2.*interval-censored"),
-        ("10-20\n20-30\n", "line 1.*interval-censored"),
         ("unit,time\na,5\nb,8\n,13\n", "line 4.*total"),
         ("failures,n failed,suspensions,n suspended\n5,1,9,1\n8,1,,4\n", "line 3.*no time"),
         ("time,state\n", "no data"),
@@ -226,12 +215,6 @@ def test_units_missing_from_the_file_are_still_running():
 def test_a_test_with_no_failure_can_be_read():
     failures, suspensions = units("time,state,count\n700,S,9\n")
     assert (failures, Counter(suspensions)) == ([], {700: 9})
-
-
-@pytest.mark.parametrize("flag", [-1, 2])
-def test_surpyval_flags_for_left_and_interval_censoring_are_no_suspensions(flag):
-    with pytest.raises(ValueError, match=r"line 3.*left-censored"):
-        units(f"x,c\n5,0\n8,{flag}\n9,1\n", time="x", state="c", failed=0)
 
 
 def test_a_small_file_takes_little_memory(tmp_path):

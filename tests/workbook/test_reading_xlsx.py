@@ -90,11 +90,6 @@ def test_what_the_sheet_shows_may_differ_from_its_cells(capsys):
     data = workbook(data=ROWS)
     assert read(edited(data, rb'<row r="3"', b'<row r="3" hidden="1"')).n == 3
     assert "hidden or filtered rows" in capsys.readouterr().out
-    book, file = openpyxl.load_workbook(io.BytesIO(data)), io.BytesIO()
-    book["data"]["A3"].number_format = '0"+"'
-    book.save(file)
-    with pytest.raises(ValueError, match="number format"):
-        read(file.getvalue())
 
 
 def test_a_damaged_workbook_is_refused():

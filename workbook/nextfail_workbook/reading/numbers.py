@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from nextfail import NoAnswer
+
 from .grid import Cell, quoted
 from .vocabulary import TIME_UNITS
 
@@ -19,12 +21,14 @@ _SPELLINGS = {
     )
     for point, group in (".,", ",.")
 }
-_RANGE = re.compile(r"[<≤].*\d.*|[(\[]?[\d.,]+ ?(-|–|to|\.\.|;|, ?) ?([\d.,]+|inf)[)\]]?|[\d.,]+-", re.I)
-_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}.*|(\d+ days?, )?\d+:\d\d.*")
-INTERVAL_REFUSAL = (
-    "interval-censored and left-censored data cannot be analysed here: each unit needs the time "
-    "at which it failed, or the time at which it was last seen working"
-)
+_BOUND = r"[0-9.,]*[0-9]"
+_RANGES = [
+    re.compile(rf"()(?:<=?|≤) ?({_BOUND} ?[a-z]*)", re.I),
+    re.compile(rf"({_BOUND}) ?(?:-|–|to|\.\.) ?({_BOUND} ?[a-z]*|inf)", re.I),
+    re.compile(r"[(\[] ?([0-9.]+|-inf) ?[,;] ?([0-9.]+|inf) ?[)\]]", re.I),
+]
+_CLOCK = re.compile(r"(\d+ days?,? )?\d+:\d\d.*")
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}.*")
 
 
 class Written(NamedTuple):
@@ -62,20 +66,31 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or written(cell) is not None
 
 
-def is_range(cell: str) -> bool:
-    return bool(_RANGE.fullmatch(cell[:60]))
+def range_ends(cell: Cell) -> tuple[str, str] | None:
+    """The two ends of a range, as in '10-20', '(10, 20]' or '<5'. An open one is empty."""
+    if isinstance(cell, str) and len(cell) <= 60:
+        for spelling in _RANGES:
+            if match := spelling.fullmatch(cell):
+                lower, upper = ("" if "inf" in end.lower() else end for end in match.groups())
+                return lower, upper
+    return None
 
 
-def _not_a_number(line: int, cell: str, what: str) -> ValueError:
+def is_range(cell: Cell) -> bool:
+    return range_ends(cell) is not None
+
+
+def _not_a_number(line: int, cell: str, what: str) -> NoAnswer:
+    # No hint says to delete the row: it may be a survivor's, and without those the lives seem too short.
+    survivor = "; if the unit has not failed, give the age that it has reached, as in 12+" * (what == "time")
     if not cell:
-        return ValueError(f"line {line}: the {what} is empty; fill it in or delete the row")
+        return NoAnswer(f"line {line}: the {what} is empty. Fill it in{survivor}")
     found = f"line {line}: the {what} {quoted(cell)}"
+    if _CLOCK.fullmatch(cell[:60]):
+        return NoAnswer(f"{found} is a clock time; give each unit's age as a plain number, such as hours")
     if _DATE.fullmatch(cell[:60]):
-        return ValueError(f"{found} is a date or a clock time; give each unit's age as a plain number")
-    if what == "time" and is_range(cell):
-        return ValueError(f"{found} is not one number but a range, and {INTERVAL_REFUSAL}")
-    hint = " (a suspension is written 12+)" if what == "time" else ""
-    return ValueError(f"{found} is not a number{hint}; correct it or delete the row")
+        return NoAnswer(f"{found} is a date among numbers; correct it")
+    return NoAnswer(f"{found} is not a number. Correct it{survivor}")
 
 
 class Numbers:
@@ -99,7 +114,7 @@ class Numbers:
         units = {number.unit.rstrip("s"): cell for cell, number in self.texts.items() if number.unit}
         if len(units) > 1:
             one, other, *_ = units.values()
-            raise ValueError(f"{self._at(one)} and {self._at(other)} differ in unit: convert them to one")
+            raise NoAnswer(f"{self._at(one)} and {self._at(other)} differ in unit: convert them to one")
 
     def _at(self, cell: Cell) -> str:
         return f"{quoted(cell)} on line {self.lines[cell]}"
@@ -111,7 +126,7 @@ class Numbers:
             if len(number.marks) == 1:
                 proofs.setdefault(number.marks, cell)
         if len(proofs) == 2:
-            raise ValueError(
+            raise NoAnswer(
                 f"{self._at(proofs['.'])} needs a decimal point, but {self._at(proofs[','])} needs a "
                 "decimal comma: write them in one way (--decimal says which)"
             )
@@ -140,7 +155,7 @@ class Numbers:
             notes.append(f"Read {self._at(first)} as {value:.15g}; --decimal , reads it the other way.")
             return "."
         number = self.texts[first]
-        raise ValueError(
+        raise NoAnswer(
             f"the {self.what} {self._at(first)} may be {number.value('.'):g} or {number.value(','):g}: "
             "pass --decimal . for the first, or --decimal , for the second"
         )
@@ -151,10 +166,10 @@ class Numbers:
         for cell, line in self.lines.items():
             number = self.texts.get(cell)
             if number and decimal not in number.marks:
-                raise ValueError(f"line {line}: {quoted(cell)} is not a number under --decimal {decimal}")
+                raise NoAnswer(f"line {line}: {quoted(cell)} is not a number under --decimal {decimal}")
             value = number.value(decimal) if number else float(cell)
             if problem := self._problem(number, value):
-                raise ValueError(f"line {line}: the {self.what} {quoted(cell)} {problem}")
+                raise NoAnswer(f"line {line}: the {self.what} {quoted(cell)} {problem}")
             values[cell] = abs(value)
         return values
 

@@ -62,15 +62,15 @@ class Options:
         for option in OPTIONS:
             if option.choices and getattr(self, option.name) not in (None, *option.choices):
                 *others, last = option.choices
-                raise ValueError(f"{option.flag} must be {', '.join(others)} or {last}")
+                raise _refusal(f"{option.flag} must be {', '.join(others)} or {last}")
         for name, least in ("units", 1), ("skip", 0):
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Integral) and int(value) >= least):
-                raise ValueError(f"--{name} must be a whole number, at least {least}")
+                raise _refusal(f"--{name} must be a whole number, at least {least}")
         if self.step is not None and not (isinstance(self.step, Real) and 0 < self.step < inf):
-            raise ValueError("--step must be a positive number")
+            raise _refusal("--step must be a positive number")
         if self.step is not None and self.rounded not in ("up", "down", "nearest"):
-            raise ValueError("--step goes with --rounded up, down or nearest")
+            raise _refusal("--step goes with --rounded up, down or nearest")
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -78,7 +78,7 @@ class Options:
         values = {}
         for declared in fields(cls):
             value, kind = given.get(declared.name), declared.metadata["kind"]
-            if value is None or (isinstance(value, str) and not value.strip()):
+            if value is None or (value == "" and declared.name != "failed"):
                 continue
             values[declared.name] = _conditions(value) if declared.name == "where" else _as(kind, value)
         return cls(**values)
@@ -131,3 +131,10 @@ def _conditions(where: Any) -> tuple[str, ...] | None:
     elif isinstance(where, str):
         where = re.split(r";(?=[^;]*=)", where)
     return tuple(str(condition).strip() for condition in where) or None
+
+
+def _refusal(reason: str) -> ValueError:
+    # Imported late, so that --help need not wait for numpy.
+    from nextfail import NoAnswer
+
+    return NoAnswer(reason)

@@ -2,6 +2,8 @@
 
 import re
 
+from nextfail import NoAnswer
+
 from .grid import MAX_COLUMNS, Row, listed, quoted, text_of
 from .numbers import is_number
 from .vocabulary import FAILED, SUMMARY, SUSPENDED, code
@@ -24,7 +26,7 @@ def without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
     for row in rows:
         first = row.cells[0]
         if isinstance(first, str) and first.casefold().startswith(("total", "subtotal")) and _is_summary(row):
-            raise ValueError(f"line {row.line} is a total in the middle of the data: delete it")
+            raise NoAnswer(f"line {row.line} is a total in the middle of the data: delete it")
     return rows
 
 

@@ -1,8 +1,9 @@
 """What a file was read as, and what was passed over."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+
+from numpy.typing import ArrayLike
 
 import nextfail as nf
 from nextfail_workbook.drawing.phrases import counted
@@ -50,7 +51,7 @@ class Reading:
     readouts : sequence of float
         Every age listed, those at which nothing failed included.
     unit : str
-        The ages' unit if the layout fixes it, as "days" for dates.
+        The ages' unit if the file names it, as "hours", or "days" for dates.
     """
 
     sample: nf.Sample
@@ -59,7 +60,7 @@ class Reading:
     options: Options | None = None
     groups: Mapping[str, "Reading"] = field(default_factory=dict)
     ignored: tuple[Ignored, ...] = ()
-    readouts: Sequence[float] = field(default=(), repr=False, compare=False)
+    readouts: ArrayLike = field(default=(), repr=False, compare=False)
     unit: str = ""
 
     @property
@@ -78,11 +79,7 @@ class Reading:
         """Whether every failure was taken as exact, with no word from the user on that."""
         return self.sample.m > 0 and self.sample.timed and not (self.options and self.options.rounded)
 
-    @cached_property
-    def step(self) -> float | None:
-        """The greatest step of which every failure's age is a multiple, if there is one."""
-        return rounding.common_step(self.sample.rows)
-
     def rounded(self, how: str) -> nf.Sample:
         """The sample that ``--rounded how`` would give."""
-        return nf.inspections(*rounding.widened(self.sample.rows, how, self.step, self.readouts))
+        step = rounding.likely_step(self.sample)
+        return nf.inspections(*rounding.widened(self.sample.rows, how, step, self.readouts))

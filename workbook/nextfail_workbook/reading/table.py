@@ -1,9 +1,15 @@
 """Rows to a table: which row is the header, and which rows are not data."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
+from nextfail import NoAnswer
+
+from .aligned import lined_up
+from .dates import is_date
 from .grid import (
     HEAD_ROWS,
     MAX_COLUMNS,
@@ -11,40 +17,79 @@ from .grid import (
     Cell,
     Grid,
     Row,
+    Unreadable,
+    listed,
     quoted,
     text_of,
     too_large,
+    trimmed,
 )
+from .header import header_position, is_units_row, names_periods, names_time
 from .numbers import is_number, is_range
-from .options import Options
+from .options import Options, shell_word
 from .remarks import joined, shown, without_remarks
-from .vocabulary import FAILED, MISSING, SUSPENDED, TIME_UNITS, code, role, words
+from .vocabulary import BLANK, FAILED, SHIPPED, SUSPENDED, code, role, words
+
+# A column's kind is judged on this many of its different cells.
+_JUDGED = 200
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """`key` is what an option calls the column: its name, or its position if the name will not do."""
+
     index: int
     name: str
-    role: str
+    key: str
     distinct: list[Cell]
 
     def __str__(self) -> str:
         return quoted(self.name) if self.name else f"column {self.index + 1}"
 
     @property
+    def typed(self) -> str:
+        """The column as it is typed on a command line."""
+        return shell_word(self.key)
+
+    @cached_property
+    def role(self) -> str:
+        return role(self.name)
+
+    @cached_property
     def words(self) -> set[str]:
         return set(words(self.name))
 
-    @property
-    def is_numeric(self) -> bool:
-        """Mostly numbers, so that one bad cell is reported and does not disqualify its column."""
-        cells = [cell for cell in self.distinct[:200] if code(cell) not in MISSING | {"-"}]
-        return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
-
-    @property
+    @cached_property
     def codes(self) -> set[str]:
         """The distinct cells as states; a column of states has few."""
-        return {code(cell) for cell in self.distinct[:200]}
+        return {code(cell) for cell in self.distinct[:_JUDGED]}
+
+    @cached_property
+    def values(self) -> list[Cell]:
+        """The first distinct cells that are not blank."""
+        return [cell for cell in self.distinct[:_JUDGED] if code(cell) not in BLANK]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Mostly numbers, so that one bad cell is reported and does not disqualify its column."""
+        numbers = sum(is_number(cell) or is_range(cell) for cell in self.values)
+        return 2 * numbers >= len(self.values) > 0 and not self.is_dated
+
+    @cached_property
+    def is_dated(self) -> bool:
+        return 2 * sum(map(is_date, self.values)) >= len(self.values) > 0
+
+    @cached_property
+    def is_years(self) -> bool:
+        return bool(self.values) and all(re.fullmatch(r"(1[89]|20)\d\d", code(cell)) for cell in self.values)
+
+    @cached_property
+    def is_numbering(self) -> bool:
+        """Whether the cells are whole numbers with none left out."""
+        if len(self.distinct) < 3 or not all(re.fullmatch(r"[0-9]{1,15}", text_of(c)) for c in self.distinct):
+            return False
+        numbers = [int(cell) for cell in self.distinct]
+        return max(numbers) - min(numbers) + 1 == len(numbers)
 
 
 @dataclass(frozen=True)
@@ -53,24 +98,54 @@ class Table:
     rows: list[Row]
     title: str = ""
 
-    def cells(self, column: Column) -> list[tuple[int, Cell]]:
-        return [(row.line, row.at(column.index)) for row in self.rows]
+    def cells(self, column: Column) -> list[Cell]:
+        """A column's cells, for reading."""
+        cells = [row.at(column.index) for row in self.rows]
+        if Unreadable in set(map(type, cells)):
+            at, cell = next((at, cell) for at, cell in enumerate(cells) if isinstance(cell, Unreadable))
+            raise NoAnswer(f"line {self.rows[at].line}: the cell under {column} {cell.reason}")
+        return cells
+
+
+def find_column(table: Table, name: str, flag: str) -> Column:
+    """The column that an option names, by its name or its position."""
+    found = (
+        [c for c in table.columns if c.name == name]
+        or [c for c in table.columns if c.name and code(c.name) == code(name)]
+        or [c for c in table.columns if str(c.index + 1) == name]
+    )
+    if len(found) > 1:
+        positions = listed(column.index + 1 for column in found)
+        raise NoAnswer(f"several columns are called {quoted(name)}: give {flag} a position ({positions})")
+    if not found:
+        raise NoAnswer(f"{flag} {quoted(name)} is not a column; there are {choices(table.columns, 30)}")
+    return found[0]
+
+
+def choices(columns: Iterable[Column], most: int = 8) -> str:
+    return listed((quoted(c.key) if c.key == c.name else f"{c.key} (by position)" for c in columns), most)
 
 
 def find_table(grid: Grid, options: Options) -> Table:
     if not grid.rows:
-        raise ValueError("there is no data: the file is empty")
-    at = _header_position(grid.rows[:HEAD_ROWS], options)
+        raise NoAnswer("there is no data" + (": the file is empty" if not options.skip else " after --skip"))
+    _turn_upright(grid)
+    if grid.header_line is None:
+        at = header_position(grid.rows[:HEAD_ROWS], options)
+    else:
+        at = next((at for at, row in enumerate(grid.rows[:HEAD_ROWS]) if row.line == grid.header_line), None)
     above, header = (grid.rows[:at], grid.rows[at]) if at is not None else ([], None)
     rows = grid.rows[0 if at is None else at + 1 :]
-    if header and rows and _is_units_row(rows[0]):
+    if header and rows and is_units_row(rows[0]):
         above.append(rows.pop(0))
     rows = without_remarks(rows, grid.notes)
+    if header and rows and grid.separator == "\t":
+        header, rows = lined_up(header, rows)
     if header and not rows:
-        raise ValueError(f"there is no data: no row of times follows line {header.line}")
+        raise NoAnswer(f"there is no data: no row of times follows line {header.line}")
     if header and _has_row_labels(header, rows, grid.separator):
         header = header if header.cells[0] == "" else Row(header.line, ["", *header.cells])
-    elif header and _is_title(header, rows, grid.separator, options):
+    elif header and grid.header_line is None and _is_title(header, rows, grid.separator, options):
         above, header = [*above, header], None
     if above:
         grid.notes.append(f"Skipped above the data: {shown(above)}.")
@@ -81,6 +156,20 @@ def find_table(grid: Grid, options: Options) -> Table:
     if grid.separator in (",", " "):
         _check_widths(header, rows, grid.separator)
     return Table(_columns(header, rows), rows, " ".join(map(joined, above)))
+
+
+def _turn_upright(grid: Grid) -> None:
+    """A warranty table may have a column for each shipment, with the numbers shipped in its first row."""
+    for at, row in enumerate(grid.rows[:5]):
+        if set(words(row.cells[0])) & SHIPPED and len(row.cells) > 2 and all(map(is_number, row.cells[1:])):
+            rows = grid.rows[max(at - 1, 0) :][:MAX_COLUMNS]
+            names = Row(1, [one.cells[0] for one in rows])
+            if names_periods(names, []) and len(grid.rows) <= MAX_COLUMNS and len(row.cells) <= MAX_COLUMNS:
+                turned = (trimmed([one.at(index) for one in rows]) for index in range(len(row.cells)))
+                grid.rows = [Row(line, cells) for line, cells in enumerate(turned, 1) if cells]
+                grid.separator = ";" if grid.separator in (",", " ", "\t") else grid.separator
+                grid.notes.append("Each column is a shipment, so 'line' below counts columns.")
+                return
 
 
 def _has_row_labels(header: Row, rows: list[Row], separator: str) -> bool:
@@ -102,79 +191,20 @@ def _is_title(header: Row, rows: list[Row], separator: str, options: Options) ->
             not names_a_later_column or separator in (",", " ", ", ") or all(map(is_number, rows[0].filled))
         )
     if separator == " " and surplus:
-        return _is_list(rows, options) or (surplus > 0 and not _names_time(header))
+        return _is_list(rows, options) or (surplus > 0 and not names_time(header))
     is_sentence = len(words(header.filled[0])) > 3
     return separator == "," and surplus < -1 and is_sentence and _is_list(rows, options)
 
 
-def _names_time(row: Row) -> bool:
-    return len(row.filled) <= 6 and sum(role(cell) in ("time", "state", "count") for cell in row.filled) > 1
-
-
-def _is_units_row(row: Row) -> bool:
-    def is_unit(cell: Cell) -> bool:
-        text = text_of(cell)
-        bracketed = re.fullmatch(r"[(\[].*[)\]]", text) and not re.search(r"\d", text)
-        return bool(bracketed) or text.casefold() in TIME_UNITS | {"-", "°c", "°f", "%", "pcs", "v", "kg"}
-
-    names_one = any(len(text_of(c)) > 1 or c == "h" for c in row.filled)
-    return all(map(is_unit, row.filled)) and (names_one or row.filled.count("-") > 1)
-
-
-def _header_position(rows: list[Row], options: Options) -> int | None:
-    """Of the rows of text above the data, the one that names most columns; the later one on a tie."""
-    asked = {name.casefold() for name in (options.time, options.state, options.count) if name}
-    best: tuple[int, int] | None = None
-    for at, row in enumerate(rows):
-        cells = row.filled[:MAX_COLUMNS]
-        if is_number(cells[0]):
-            break
-        below = rows[at + 1] if at + 1 < len(rows) else Row(0, [])
-        if any(map(is_number, cells)):
-            if any(code(cell) in FAILED | SUSPENDED for cell in cells[1:]) and not _names_time(row):
-                break
-            if not _names_time(row) or code(cells[0]) in FAILED | SUSPENDED:
-                continue
-        elif _is_damaged_data(row, below):
-            break
-        if best and best[0] and _is_units_row(row) and len(cells) <= len(rows[best[1]].filled):
-            continue
-        roles = ["time" if text_of(c).casefold() in asked else role(c) for c in row.cells[:MAX_COLUMNS]]
-        # A sentence that mentions "life" and "failure" is a title, however it was split.
-        spans = len(below.filled) > 1 and len(cells) > 1
-        score = len({*roles} - {""}) + ("time" in roles) + spans
-        fits = len(row.cells) == len(below.cells) or (spans and len(row.cells) > len(below.cells))
-        if fits and any(r == "time" and is_number(below.at(i)) for i, r in enumerate(roles)):
-            return at
-        if best is None or score >= best[0] or (spans and any(map(is_number, below.filled)) and score > 1):
-            best = score, at
-    return best[1] if best else None
-
-
-def _is_damaged_data(row: Row, below: Row) -> bool:
-    """Whether a row without a number is data all the same, which must not vanish as a header."""
-    if any(role(cell) == "time" and not text_of(cell)[0].isdigit() for cell in row.filled[:MAX_COLUMNS]):
-        return False
-    for index, cell in enumerate(row.cells[:MAX_COLUMNS]):
-        text, under = text_of(cell), below.at(index)
-        if is_range(text) and is_range(text_of(under)):
-            return True
-        if is_number(under) and text and (code(text) in MISSING or re.match(r"[<≤~(\[]? ?\d|#[A-Z]", text)):
-            return len(text.split()) < 3
-        if code(text) in FAILED | SUSPENDED and code(under) in FAILED | SUSPENDED:
-            return len(code(text)) == 1 or code(text) == code(under) or row.cells[0] == ""
-    return False
-
-
 def _is_list(rows: list[Row], options: Options) -> bool:
     """Whether cells with no header are all times, as in a list that was wrapped over several lines."""
-    if options.time or options.state or options.count:
+    if options.time or options.state or options.count or options.lower or options.upper:
         return options.time == "all"
     widths = [len(row.filled) for row in rows]
     if not rows or max(widths) == 1:
         return False
     cells = [cell for row in rows[:HEAD_ROWS] for cell in row.filled[:HEAD_ROWS]]
-    if any(code(cell) in FAILED | SUSPENDED for cell in cells):
+    if any(code(cell) in FAILED | SUSPENDED or is_date(cell) for cell in cells):
         return False
     if len(rows) == 1:
         return True
@@ -197,7 +227,7 @@ def _as_one_column(rows: list[Row], grid: Grid) -> list[Row]:
     cells = [Row(row.line, [cell]) for row in rows for cell in row.filled]
     for line, (cell,) in cells:
         if grid.separator in (",", " ") and re.fullmatch(r"0\d\d\+?", text_of(cell)):
-            raise ValueError(
+            raise NoAnswer(
                 f"line {line}: {quoted(cell)} looks like the end of a number in thousands: "
                 "put each time on a line of its own"
             )
@@ -210,10 +240,11 @@ def _check_widths(header: Row | None, rows: list[Row], separator: str) -> None:
     for row in rows:
         surplus = len(row.cells) - len(model.cells)
         if (surplus > 0 and (header or len(model.cells) > 1)) or (surplus < 0 and separator == " "):
-            raise ValueError(
+            raise NoAnswer(
                 f"line {row.line} has {len(row.cells)} cells, but line {model.line} has {len(model.cells)}: "
                 f"put quotes round any cell that holds a {'comma' if separator == ',' else 'space'}, and "
-                "name every column" + ("" if header else "; if every number is a time, pass --time all")
+                "name every column; if text stands above the table, pass --skip with its number of lines"
+                + ("" if header else "; if every number is a time, pass --time all")
             )
 
 
@@ -226,7 +257,10 @@ def _columns(header: Row | None, rows: list[Row]) -> list[Column]:
             if cell != "":
                 distinct[index][cell] = None
     names = {i: text_of(c) for i, c in enumerate(header.cells[:MAX_COLUMNS] if header else []) if c != ""}
-    return [
-        Column(index, names.get(index, ""), role(names.get(index, "")), list(distinct[index]))
-        for index in sorted({*names, *distinct})
-    ]
+    uses = Counter(names.values())
+    columns = []
+    for index in sorted({*names, *distinct}):
+        name = names.get(index, "")
+        will_do = uses[name] == 1 and name.isprintable() and len(name) <= 60 and not re.match("-|none$", name)
+        columns.append(Column(index, name, name if will_do else str(index + 1), list(distinct[index])))
+    return columns

@@ -1,0 +1,110 @@
+"""Shared by the tables that give, at each age, a number of units and how many of those had failed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nextfail import NoAnswer
+from nextfail_workbook.reading.ages import Ages
+from nextfail_workbook.reading.columns import counts_failures, is_state
+from nextfail_workbook.reading.grid import Flags, Floats, Indices
+from nextfail_workbook.reading.reader import Reader
+from nextfail_workbook.reading.table import Column
+from nextfail_workbook.reading.vocabulary import (
+    CENSORED,
+    CUMULATIVE,
+    FAILED,
+    INSPECTED,
+    REMAINING,
+    SUSPENDED,
+    code,
+)
+
+TAKES = "time", "lower", "upper", "units", "rounded", "entry"
+_INTACT = {"ok", "pass", "passed", "good", "intact", "unfailed", "not failed", "not cracked", "uncracked"}
+_AT_RISK = {"risk", "entering"}
+
+
+@dataclass(frozen=True)
+class Tally:
+    """For each row, `total` units of which `failed` had failed. `column` gives the total, or the rest."""
+
+    total: Floats
+    failed: Floats
+    column: Column
+    failures: Column
+    order: Indices  # the rows by age, or as they stand if several series follow each other
+    continues: Flags  # in that order, whether a row has a next one in its series
+
+    @property
+    def lost(self) -> Floats:
+        """In that order, the units that neither failed on a row nor are on the next."""
+        total = self.total[self.order]
+        return total - self.failed[self.order] - np.where(self.continues, np.roll(total, -1), 0)
+
+    @property
+    def is_at_risk(self) -> bool:
+        return bool(self.column.words & _AT_RISK)
+
+    @property
+    def is_remaining(self) -> bool:
+        return bool(self.column.words & REMAINING) and not self.is_at_risk
+
+
+def is_total(column: Column) -> bool:
+    named = column.words & (INSPECTED | _AT_RISK | {"total", "size"}) or column.role == "count"
+    return (
+        bool(named)
+        and column.role != "time"
+        and column.is_numeric
+        and not column.words & (FAILED | CENSORED | {"censor", "withdrawn", "removed"})
+    )
+
+
+def _is_rest(column: Column) -> bool:
+    named = column.words & REMAINING - {"operating"} or code(column.name).removeprefix("number ") in _INTACT
+    return bool(named) and column.role != "time" and column.is_numeric and not column.words & _AT_RISK
+
+
+def find_tally(reader: Reader, ages: Ages) -> Tally | None:
+    """The tally, unless the table also counts the units that left, or gives each row a state."""
+    count, state = reader.named["count"], reader.named["state"]
+    if reader.given("failed") or (reader.given("state") and not state):
+        return None
+    columns = [c for c in reader.free(ages.first, ages.time) if c not in reader.parts]
+    rests = [c for c in columns if _is_rest(c)]
+    totals = [c for c in columns if is_total(c) and c not in rests]
+    is_plain = bool(rests) or any(c.words & (INSPECTED | _AT_RISK) for c in [*totals, *filter(None, [count])])
+    failures = [
+        c
+        for c in [*columns, *filter(None, [state, count])]
+        if c not in rests and (counts_failures(c) or (is_plain and _may_count_failures(c)))
+    ]
+    totals = [count] if count and count not in failures else totals or rests
+    others = [c for c in columns if c not in (*failures, *totals, *rests)]
+    if len(failures) != 1 or len(totals) != 1 or (state and state not in failures):
+        return None
+    if any(is_state(c) or (c.words & SUSPENDED - {"c", "s", "right"} and c.role == "count") for c in others):
+        return None
+    (column,), (failure,) = totals, failures
+    total, failed = reader.counts(column), reader.counts(failure, blank=0)
+    if failure.words & CUMULATIVE:
+        raise NoAnswer(
+            f"{failure} counts the failures so far among the same units: pass --count {failure.typed} "
+            "--state none --units N with their number, and --rounded readout if they were found at "
+            "inspections"
+        )
+    if column in rests:
+        if (total + failed == 1).all():  # two flags for each unit
+            return None
+        total = total + failed
+    elif (failed > total).any() and not is_plain:
+        return None
+    reader.refuse(failed > total, "more units failed ({}) than there were ({})", failure, column)
+    age = ages.spans[0]
+    order = np.argsort(age) if len(np.unique(age)) == len(age) else np.arange(len(age))
+    return Tally(total, failed, column, failure, order, np.append(np.diff(age[order]) > 0, False))
+
+
+def _may_count_failures(column: Column) -> bool:
+    return bool(column.words & FAILED - {"f"}) and column.is_numeric and column.role not in ("time", "other")

@@ -1,0 +1,139 @@
+"""One unit on several rows. Its failures are repairs, and a life ends only once."""
+
+from collections import Counter
+from itertools import groupby
+
+import numpy as np
+
+from nextfail import NoAnswer
+
+from .grid import Cell, Row, quoted
+from .reader import Reader, Units
+from .table import Column
+from .vocabulary import (
+    EQUIPMENT,
+    FAILED,
+    IDENTITY,
+    KINDS,
+    NO,
+    STRESS,
+    SUSPENDED,
+    TIME_UNITS,
+    code,
+    is_blank,
+)
+
+_CLOSING = SUSPENDED | NO - {"f"} | {"end", "end of observation", "end of history", "e"}
+_REPAIR = {"repair", "repaired", "replacement", "replaced", "report"}
+# With fewer than these, a column of machines or of unknown name is more likely a factor of the test.
+_MANY_UNITS = 5
+_WAY_OUT = "For the time to first failure, keep one row a unit: its first failure, or else its greatest age"
+
+
+def check_one_row_each(reader: Reader) -> None:
+    """Refuse a table in which a column that names units repeats."""
+    if reader.given("id"):
+        columns = [column for column in [reader.named["id"]] if column]
+    else:
+        columns = [
+            c for c in reader.free() if 0 < len(c.distinct) < len(reader.whole.rows) and _may_name_units(c)
+        ]
+    closings = _closings(reader) if columns else []
+    for column in columns:
+        is_sure = reader.given("id") or _names_units(column)
+        is_equipment = bool(column.words & EQUIPMENT)
+        if not (is_sure or is_equipment or any(len(rows) <= len(column.distinct) for rows in closings)):
+            continue
+        cells = [row.at(column.index) for row in reader.table.rows]
+        uses = Counter(cell for cell in cells if cell != "")
+        if (lines := _first_repeat(reader, cells, uses)) is None:
+            continue
+        # A history of repairs ends with one row a unit, for the age that it has reached.
+        is_history = any(Counter(cells[row] for row in rows) == Counter(uses.keys()) for rows in closings)
+        many = len(uses) >= _MANY_UNITS and (is_history or column not in reader.parts)
+        if not (is_sure or (is_equipment and (is_history or many)) or (is_history and many)):
+            continue
+        if not is_history and not reader.given("id") and _is_numbered_within_groups(reader, column, cells):
+            continue
+        is_plain = is_history and is_sure
+        raise NoAnswer(_repeated(reader, column, lines, is_plain or reader.given("id")))
+
+
+def _first_repeat(reader: Reader, cells: list[Cell], uses: Counter[Cell]) -> tuple[Row, Row] | None:
+    """Two rows of one unit. Rows that are the same throughout tell no history, and do not count."""
+    firsts: dict[Cell, Row] = {}
+    for cell, row in zip(cells, reader.table.rows, strict=True):
+        if uses[cell] > 1 and firsts.setdefault(cell, row).cells != row.cells and not is_blank(cell):
+            return firsts[cell], row
+    return None
+
+
+def _repeated(reader: Reader, column: Column, rows: tuple[Row, Row], is_plain: bool) -> str:
+    is_plain = is_plain or any(other.codes & _REPAIR for other in reader.table.columns)
+    return (
+        f"{quoted(rows[0].at(column.index))} under {column} is on lines {rows[0].line} and {rows[1].line}. "
+        "The rows of a unit that was repaired and failed again, or was seen more than once, are not lives. "
+        + _WAY_OUT
+        + ". Pass --id none if each row is a different unit, or a new part" * (not is_plain)
+    )
+
+
+def check_one_failure_each(reader: Reader, units: Units) -> None:
+    """Refuse a table that counts several failures on the row of one unit."""
+    failures = [c for c in units.columns if c and c.words & FAILED and c.role != "time"]
+    named = (
+        [reader.named["id"]]
+        if reader.given("id")
+        else [
+            c
+            for c in reader.free()
+            if _names_units(c)
+            or (c.words & EQUIPMENT and _may_name_units(c) and len(c.distinct) == len(reader.whole.rows))
+        ]
+    )
+    several = (units.count > 1) & (units.upper < np.inf)
+    counts_them = len([c for c in units.columns if c]) == 2 and failures and failures[0].is_numeric
+    if any(named) and counts_them and several.any():
+        raise NoAnswer(
+            f"line {reader.line(units.row[several.argmax()])}: the unit under {named[0]} failed more than "
+            f"once, so these are repairs, not lives. {_WAY_OUT}. Pass --id none if a row stands for several "
+            "units"
+        )
+
+
+def _may_name_units(column: Column) -> bool:
+    is_other = column.words & (KINDS | STRESS | {"mode", "cause", "cost", "price", "status", "state", "per"})
+    return (
+        not is_other
+        and column.role in ("other", "")
+        and not column.codes <= TIME_UNITS
+        and not column.is_dated
+    )
+
+
+def _names_units(column: Column) -> bool:
+    return bool(column.words & IDENTITY) and _may_name_units(column)
+
+
+def _closings(reader: Reader) -> list[list[int]]:
+    """For each column of states, the rows that say that a unit was still working."""
+    if any(c.role == "count" and c.codes != {"1"} for c in reader.table.columns):
+        return []
+    found = []
+    for column in reader.table.columns:
+        if (column.role == "state" or column is reader.named["state"]) and 1 < len(column.distinct) <= 10:
+            marks = {cell for cell in column.distinct if code(cell) in _CLOSING}
+            found.append([at for at, row in enumerate(reader.table.rows) if row.at(column.index) in marks])
+    return [rows for rows in found if rows]
+
+
+def _is_numbered_within_groups(reader: Reader, column: Column, cells: list[Cell]) -> bool:
+    """Whether the names just start again in each lot, or at each stress."""
+    factors = []
+    for other in reader.free(column)[:50]:
+        if other.role in ("other", "") and 1 < len(other.distinct) <= len(cells) / 2:
+            values = [row.at(other.index) for row in reader.table.rows]
+            in_blocks = sum(1 for _ in groupby(values)) == len(set(values)) and not other.is_numeric
+            if other.words & (KINDS | STRESS) or in_blocks or other in reader.parts:
+                factors.append(values)
+    return bool(factors) and len(set(zip(cells, *factors, strict=True))) == len(cells)
