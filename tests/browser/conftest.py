@@ -13,6 +13,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import Error, Page, sync_playwright
 
+from nextfail_workbook.widgets import frames
+
 PATIENCE_MS = 180_000
 POLL_MS = 200  # polling at every frame, the default, keeps the browser painting
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
@@ -73,6 +75,7 @@ def lab(tmp_path_factory):
         "JUPYTER_CONFIG_DIR": str(home / "config"),
         "JUPYTER_DATA_DIR": str(home / "data"),
         "JUPYTER_RUNTIME_DIR": str(runtime),
+        frames.VARIABLE: "1",  # prompts then carry what a static page would show, to compare with
     }
     command = [sys.executable, "-m", "nextfail_workbook.command_line.cli", "lab", str(folder)]
     options = ["--no-browser", "--expose-app-in-browser"]
@@ -110,12 +113,25 @@ class LiveNotebook:
         self.wait_until_idle()
         assert not (errors := self.errors()), "\n".join(errors)
 
+    def cells(self):
+        return self.page.evaluate(f"{NOTEBOOK}.content.model.toJSON().cells")
+
+    def cell(self, place):
+        """A cell by its place. JupyterLab draws only those that are near the view."""
+        self.page.evaluate(
+            f"""async place => {{
+                await {NOTEBOOK}.content.scrollToItem(place, "center");
+                ({NOTEBOOK}.content.widgets[place]).node.dataset.place = place;
+            }}""",
+            place,
+        )
+        return self.page.locator(f'[data-place="{place}"]')
+
     def errors(self):
         """Tracebacks and warnings in any cell, in view or not, and widgets that could not be shown."""
-        cells = self.page.evaluate(f"{NOTEBOOK}.content.model.toJSON().cells")
         found = [
             str(output.get("evalue") or output.get("text"))
-            for cell in cells
+            for cell in self.cells()
             if "raises-exception" not in cell["metadata"].get("tags", ())
             for output in cell.get("outputs", ())
             if output["output_type"] == "error" or output.get("name") == "stderr"

@@ -1,15 +1,34 @@
 """Every chapter in the real JupyterLab."""
 
+import re
 import urllib.error
 import urllib.request
 
 import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
-from nextfail_workbook.jupyter.chapters import chapter_paths
+from nextfail_workbook.jupyter.chapters import chapter_paths, notebook_bytes, read_notebook, without_solutions
+from nextfail_workbook.jupyter.refresh import refresh
+from nextfail_workbook.widgets import frames, prompts
 
 PATIENCE = {"timeout": 60_000}
+EXPLORER = ".jp-OutputArea-output:has(.widget-image)"
 STORED_PICTURE = ".jp-RenderedImage img"
+# Press a button and wait for its summary, all inside the page: a round trip for each step would be slow.
+FOLLOW = """async ([button, explorer, summary]) => {
+    const said = () => explorer.querySelector("[role=status]").textContent;
+    button.click();
+    for (const end = Date.now() + 60000; said() !== summary && Date.now() < end; ) {
+        await new Promise(done => setTimeout(done, 20));
+    }
+    return said();
+}"""
+LESSON = """
+import nextfail_workbook as wb
+explorer = wb.EXPLORERS["coverage"]()
+explorer.show("1", "A caption.")
+"""
 
 
 def drag(page, explorer):
@@ -34,30 +53,79 @@ def pixels(picture):
     )
 
 
-@pytest.mark.parametrize("name", [path.name for path in chapter_paths()])
-def test_a_chapter_shows_runs_answers_a_slider_and_reopens(open_notebook, name):
-    notebook = open_notebook(name)
-    page = notebook.page
-    expect(page.locator(STORED_PICTURE).first).to_be_attached(**PATIENCE)  # not yet run, and not trusted
+def follow_prompts(notebook):
+    """Press every prompt's buttons in order. Each must give the summary that its static frame has."""
+    explorers = {}
+    for place, cell in enumerate(notebook.cells()):
+        bundles = [output.get("data", {}) for output in cell.get("outputs", ())]
+        explorers |= {data[frames.MIME]["explorer"]: place for data in bundles if frames.MIME in data}
+        rows = [data[prompts.MIME] for data in bundles if prompts.MIME in data]
+        wanted = [(explorers[row["explorer"]], frame) for row in rows for frame in row["buttons"]]
+        if not wanted:
+            continue
+        shown = {at: notebook.cell(at).locator(EXPLORER).element_handle() for at in {at for at, _ in wanted}}
+        buttons = notebook.cell(place).locator(".widget-button")
+        expect(buttons).to_have_text([frame["label"] for _, frame in wanted], **PATIENCE)
+        for button, (at, frame) in zip(buttons.element_handles(), wanted, strict=True):
+            assert notebook.page.evaluate(FOLLOW, [button, shown[at], frame["summary"]]) == frame["summary"]
+
+
+def has_explorers(path):
+    return "EXPLORERS[" in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", list(filter(has_explorers, chapter_paths())), ids=lambda path: path.stem)
+def test_a_student_s_copy_runs_and_every_prompt_can_be_followed(open_notebook, lab, path):
+    (lab.folder / f"student_{path.name}").write_bytes(notebook_bytes(without_solutions(read_notebook(path))))
+    notebook = open_notebook(f"student_{path.name}")
+    assert notebook.errors() == []
+    notebook.run_all()
+    follow_prompts(notebook)
     assert notebook.errors() == []
 
+
+def test_a_lesson_keeps_its_answers_folded_follows_a_slider_and_reopens(open_notebook, lab):
+    file = lab.folder / "lesson.ipynb"
+    prompt = 'explorer.try_this(\n    wb.Prompt("Why?", {"m": 7}, answer="The " + "reason."),\n)'
+    cells = [
+        new_code_cell(LESSON),
+        new_code_cell(prompt, metadata={"jupyter": {"source_hidden": True}}),
+        new_markdown_cell("### Exercise"),
+        new_code_cell("print('The', 'solution.')", metadata={"tags": ["solution"]}),
+    ]
+    file.write_bytes(notebook_bytes(new_notebook(cells=cells)))
+    refresh(file)
+    notebook = open_notebook(file.name)
+    page = notebook.page
+    expect(page.locator(STORED_PICTURE)).to_be_attached(**PATIENCE)  # not yet run, and not trusted
+
     notebook.run_all()
-    expect(page.locator(".jp-CodeCell:visible", has_text="# Solution")).to_have_count(0)
-    explorer = page.locator(".jp-OutputArea-output:has(.widget-image):has(.noUi-handle)").first
-    picture, summary = explorer.locator("img.widget-image"), explorer.get_by_role("status").first
-    explorer.scroll_into_view_if_needed()
+    explorer = notebook.cell(0).locator(EXPLORER)
+    picture, summary = (
+        explorer.get_by_role("img", name=re.compile(r"\w+ \w+")),
+        explorer.get_by_role("status"),
+    )
+    expect(explorer.locator(".nextfail-idle").first).to_have_css("opacity", "0.4")
     before, said = pixels(picture), summary.inner_text()
     drag(page, explorer)
     expect(summary).not_to_have_text(said, **PATIENCE)
     notebook.wait_until_idle()
     assert pixels(picture) != before
-    assert "This position failed" not in summary.inner_text()
+
+    page.get_by_role("button", name="m = 7").click()
+    expect(
+        explorer.locator(".widget-slider", has_text="failures seen").locator(".widget-readout")
+    ).to_have_text("7")
+    expect(picture).to_be_in_viewport()
+    assert not re.search("reason|The solution", page.locator(".jp-Notebook").inner_text())
+    page.get_by_text("Answer", exact=True).click()
+    expect(page.get_by_text("The reason.")).to_be_visible()
 
     notebook.command("docmanager:save")
-    assert "widget-view" not in (notebook.folder / name).read_text(encoding="utf-8")
+    assert "widget-view" not in file.read_text(encoding="utf-8")
     notebook.shut_down()
-    open_notebook(name)
-    expect(page.locator(STORED_PICTURE).first).to_be_attached(**PATIENCE)
+    open_notebook(file.name)
+    expect(page.locator(STORED_PICTURE)).to_be_attached(**PATIENCE)
     assert notebook.errors() == []
 
 
