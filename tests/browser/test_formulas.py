@@ -27,7 +27,7 @@ def show(page, tmp_path):
 
 def test_boxes_and_cancellations_are_drawn(show):
     page = show(
-        *(rf"$$\{command}{{xyz}}$$" for command in ("mathnormal", "boxed", "cancel", "bcancel", "xcancel"))
+        *(rf"$$\{command}{{xyz}}$$" for command in ("mathit", "boxed", "cancel", "bcancel", "xcancel"))
     )
     pictures = [Image.open(io.BytesIO(one.screenshot())).convert("L") for one in page.locator("main p").all()]
     plain, boxed, up, down, both = ((255 - np.asarray(picture)).sum() for picture in pictures)

@@ -26,7 +26,11 @@ FOLLOW = """async ([button, explorer, summary]) => {
 }"""
 LESSON = """
 import nextfail_workbook as wb
-explorer = wb.EXPLORERS["coverage"]()
+from nextfail_workbook.controls import Slider
+from nextfail_workbook.explorer import Explorer
+
+controls = [Slider("m", "failures seen", 20, 1, 29), Slider("r", "rank", 30, 1, 30, active=lambda v: v.m < 2)]
+explorer = Explorer("Why?", controls, dict, lambda at, panel: panel.note(str(at)), str, alt="The settings.")
 explorer.show("1", "A caption.")
 """
 
@@ -92,6 +96,7 @@ def test_a_lesson_keeps_its_answers_folded_follows_a_slider_and_reopens(open_not
         new_code_cell(prompt, metadata={"jupyter": {"source_hidden": True}}),
         new_markdown_cell("### Exercise"),
         new_code_cell("print('The', 'solution.')", metadata={"tags": ["solution"]}),
+        new_markdown_cell("## Next"),
     ]
     file.write_bytes(notebook_bytes(new_notebook(cells=cells)))
     refresh(file)
@@ -102,7 +107,7 @@ def test_a_lesson_keeps_its_answers_folded_follows_a_slider_and_reopens(open_not
     notebook.run_all()
     explorer = notebook.cell(0).locator(EXPLORER)
     picture, summary = (
-        explorer.get_by_role("img", name=re.compile(r"\w+ \w+")),
+        explorer.get_by_role("img", name="The settings."),
         explorer.get_by_role("status"),
     )
     expect(explorer.locator(".nextfail-idle").first).to_have_css("opacity", "0.4")
@@ -112,11 +117,15 @@ def test_a_lesson_keeps_its_answers_folded_follows_a_slider_and_reopens(open_not
     notebook.wait_until_idle()
     assert pixels(picture) != before
 
-    page.get_by_role("button", name="m = 7").click()
+    page.set_viewport_size({"width": 1400, "height": 640})
+    button = page.get_by_role("button", name="m = 7")
+    button.evaluate("button => button.scrollIntoView()")
+    expect(picture).not_to_be_in_viewport(ratio=0.9)
+    button.click()
     expect(
         explorer.locator(".widget-slider", has_text="failures seen").locator(".widget-readout")
     ).to_have_text("7")
-    expect(picture).to_be_in_viewport()
+    expect(picture).to_be_in_viewport(ratio=0.9)
     assert not re.search("reason|The solution", page.locator(".jp-Notebook").inner_text())
     page.get_by_text("Answer", exact=True).click()
     expect(page.get_by_text("The reason.")).to_be_visible()

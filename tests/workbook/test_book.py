@@ -1,6 +1,7 @@
 """What every chapter promises its reader, read from the stored notebooks."""
 
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -26,12 +27,11 @@ def mark(output):
 
 def exercises(path):
     """Each exercise as its cells, from its heading down to the next."""
-    groups = [[]]
-    for cell in read_notebook(path).cells:
-        if cell.cell_type == "markdown" and re.match("#{1,3} ", cell.source):
-            groups.append([])
-        groups[-1].append(cell)
-    return [cells for cells in groups[1:] if re.search("^### Exercise", cells[0].source, re.MULTILINE)]
+    cells = read_notebook(path).cells
+    prose = {place: cell.source for place, cell in enumerate(cells) if cell.cell_type == "markdown"}
+    starts = [place for place, text in prose.items() if re.search("^#{1,3} ", text, re.MULTILINE)]
+    groups = (cells[start:end] for start, end in pairwise([*starts, None]))
+    return [group for group in groups if re.search("^### Exercise", group[0].source, re.MULTILINE)]
 
 
 @pytest.mark.parametrize("path", chapter_paths(), ids=lambda path: path.stem)
@@ -63,6 +63,7 @@ def test_prompts_are_buttons_and_no_answer_is_in_sight(path):
 @every_lesson
 def test_an_exercise_has_stars_a_hint_a_starter_and_a_solution_in_prose(path):
     assert len(exercises(path)) >= 4
+    assert not is_solution(read_notebook(path).cells[-1]), "Run All ends there, and would unfold it"
     checked = set()
     for place, cells in enumerate(exercises(path), start=1):
         number, task = f"{label(path)}.{place}", [cell for cell in cells if not is_solution(cell)]

@@ -30,8 +30,8 @@ def code_cells(path):
     return [cell for cell in read_notebook(path).cells if cell.cell_type == "code"]
 
 
-def test_the_book_has_its_six_chapters():
-    assert [path.name[:2] for path in chapter_paths()] == ["00", "01", "02", "03", "04", "05"]
+def test_the_book_has_its_seven_chapters_and_two_appendices():
+    assert [path.name[:2] for path in chapter_paths()] == [*(f"0{n}" for n in range(7)), "A_", "B_"]
 
 
 @every_chapter

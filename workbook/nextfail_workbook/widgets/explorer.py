@@ -1,6 +1,5 @@
 """An explorer: a picture with sliders, declared once for notebook, site, tests and benchmark."""
 
-import html
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +9,6 @@ from typing import Any
 
 import ipywidgets
 import numpy as np
-import traitlets
 
 from nextfail import NoAnswer
 from nextfail_workbook import style
@@ -19,9 +17,10 @@ from nextfail_workbook.drawing.lettering import Pixels
 from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.drawing.png import encode_png
 from nextfail_workbook.widgets import frames, prompts
-from nextfail_workbook.widgets.controls import CONTROLS_CSS, Control, settle
+from nextfail_workbook.widgets.controls import Control, settle
 from nextfail_workbook.widgets.frames import Painted
 from nextfail_workbook.widgets.prompts import Position, Prompt
+from nextfail_workbook.widgets.view import View
 
 
 @contextmanager
@@ -43,12 +42,6 @@ class Simulation:
     draw: Callable[..., None]
     summary: Callable[[Any], str]
     seed: int = 0
-
-
-class _DescribedImage(ipywidgets.Image):
-    """An image whose tooltip is its alternative text. ipywidgets shows one only if `description` is empty."""
-
-    description = traitlets.Unicode("").tag(sync=True)
 
 
 # Explorers of one shape share a canvas, so a chapter's memory does not grow with its explorers.
@@ -98,12 +91,13 @@ class Explorer:
         self._compute, self._draw, self._summarize = compute, draw, summary
         self._shape = ((1.0,) * panels if isinstance(panels, int) else tuple(panels), height)
         self.values = settle(self.declared, {})
-        self.controls: dict[str, Any] = {control.name: control.widget() for control in self.declared}
+        self._view = View(question, self.declared, height, self.alt, simulation.label if simulation else "")
+        self._view.button.on_click(lambda _: self.simulate())
+        self.controls, self.image, self.widget = self._view.controls, self._view.image, self._view.whole
         self.summary = ""
         self._settling, self._runs = False, 0
         self._opening = Position(self.values)
-        self._prompt_buttons: list[Any] = []
-        self.widget = self._assemble()
+        self._prompt_rows: list[Any] = []
         self.set()
         for widget in self.controls.values():
             widget.observe(self._moved, "value")
@@ -129,19 +123,21 @@ class Explorer:
             pictures = None
             if os.environ.get(frames.VARIABLE):
                 pictures = {"explorer": self.widget.model_id, "buttons": [self._frame(*one) for one in pairs]}
-            prompts.show_prompt(number, prompt, [self._prompt_button(*one) for one in pairs], pictures)
+            buttons = [self._prompt_button(*one) for one in pairs]
+            self._prompt_rows.append(ipywidgets.Box(buttons, layout={"flex_flow": "row wrap"}))
+            prompts.show_prompt(number, prompt, self._prompt_rows[-1], pictures)
 
     def simulate(self) -> "Explorer":
         """Press the button, and return the explorer. Each press takes the next seed."""
         if self.simulation is None:
             raise ValueError("this explorer has no simulation")
         self._runs += 1
-        self._button.disabled, self._progress.value = True, 0
+        self._view.button.disabled, self._view.progress.value = True, 0
         try:
             self._show()
-            self._progress.value = 1
+            self._view.progress.value = 1
         finally:
-            self._button.disabled = False
+            self._view.button.disabled = False
         return self
 
     def frames(self, limit: int = 100) -> dict[str, Any]:
@@ -156,36 +152,25 @@ class Explorer:
 
     def close(self) -> None:
         """Free the widgets, which ipywidgets would otherwise keep for as long as the kernel runs."""
-        widgets = [self.widget, self._button, self._progress, *self._prompt_buttons]
-        while widgets:
-            widget = widgets.pop()
-            widgets += getattr(widget, "children", ())
-            widgets += [getattr(widget, part) for part in ("layout", "style") if hasattr(widget, part)]
-            widget.close()
+        self._view.close(*self._prompt_rows)
 
     def _go(self, position: Position) -> None:
         self.values = settle(self.declared, position.values)
         self._settling = True
         try:
-            for control in self.declared:
-                widget, matters = self.controls[control.name], control.matters(self.values)
-                control.update(widget, self.values)
-                if widget.disabled == matters:
-                    widget.disabled = not matters
-                    (widget.remove_class if matters else widget.add_class)("nextfail-idle")
+            self._view.place(self.values)
         finally:
             self._settling = False
-        self._runs, self._progress.value = position.runs, 0
+        self._runs, self._view.progress.value = position.runs, 0
         self._show()
 
     def _prompt_button(self, label: str, position: Position) -> Any:
         def follow(_: Any) -> None:
             self._go(position)
-            self.image.focus()  # which scrolls it into view
+            self._view.scroll_into_sight()
 
         button = ipywidgets.Button(description=label, tooltip=label, layout={"width": "auto"})
         button.on_click(follow)
-        self._prompt_buttons.append(button)
         return button
 
     def _frame(self, label: str, position: Position) -> dict[str, Any]:
@@ -224,40 +209,15 @@ class Explorer:
             raise
 
     def _publish(self, pixels: Pixels, summary: str) -> None:
-        self.image.value, self.summary = encode_png(pixels), summary
-        self._caption.value = f'<div role="status" style="line-height:1.45">{html.escape(summary)}</div>'
+        self.summary = summary
+        self._view.publish(encode_png(pixels), summary)
 
     def _moved(self, change: Any) -> None:
         if not self._settling:
             self.set(**{name: widget.value for name, widget in self.controls.items()})
 
     def _advance(self, fraction: float) -> None:
-        self._progress.value = round(fraction, 2)
-
-    def _assemble(self) -> Any:
-        def grid(main: bool) -> Any:
-            widgets = [self.controls[control.name] for control in self.declared if control.main == main]
-            return ipywidgets.Box(widgets).add_class("nextfail-controls")
-
-        # A stated size reserves the picture's place, so the page does not jump between frames.
-        size = {"width": style.PAGE_WIDTH, "height": round(style.PAGE_WIDTH * self._shape[1] / style.WIDTH)}
-        layout = {"max_width": "100%", "height": "auto", "margin": "0"}
-        self.image = _DescribedImage(format="png", layout=layout, tooltip=self.alt, tabbable=True, **size)
-        self._caption = ipywidgets.HTML(layout={"min_height": "4.5em"})
-        self._button = ipywidgets.Button(icon="play", layout={"width": "auto"})
-        self._progress = ipywidgets.FloatProgress(max=1)
-        parts = [
-            ipywidgets.HTML(f"<style>{CONTROLS_CSS}</style><b>{html.escape(self.question)}</b>"),
-            grid(True),
-        ]
-        if self.simulation:
-            self._button.description = self.simulation.label
-            self._button.on_click(lambda _: self.simulate())
-            parts.append(ipywidgets.HBox([self._button, self._progress]))
-        parts += [self.image, self._caption]
-        if not all(control.main for control in self.declared):
-            parts.append(ipywidgets.Accordion([grid(False)], titles=["More controls"]))
-        return ipywidgets.VBox(parts, layout={"max_width": f"{style.PAGE_WIDTH + 4}px"})
+        self._view.progress.value = round(fraction, 2)
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         self._opening = Position(self.values, self._runs)

@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import ipywidgets
 from IPython.display import display
 
 from nextfail_workbook.widgets.controls import Control, Values, settle
@@ -59,12 +58,11 @@ def button_label(controls: Sequence[Control], wanted: Mapping[str, Any]) -> str:
     return ", ".join(parts) or "as at first"
 
 
-def show_prompt(number: int, prompt: Prompt, buttons: Sequence[Any], pictures: dict[str, Any] | None) -> None:
-    """Display a prompt. Its words are plain Markdown outputs, so a stored notebook shows them too."""
+def show_prompt(number: int, prompt: Prompt, row: Any, pictures: dict[str, Any] | None) -> None:
+    """Display a prompt and its row of buttons. The words are Markdown, which a stored notebook shows too."""
     heading = "**Try this.**\n\n" if number == 1 else ""
     _show_markdown(f"{heading}**({chr(ord('a') + number - 1)})** {prompt.question}", "question")
-    row = ipywidgets.Box(buttons, layout={"flex_flow": "row wrap"})
-    labels = [button.description for button in buttons]
+    labels = [button.description for button in row.children]
     data = {
         "application/vnd.jupyter.widget-view+json": {"version_major": 2, "model_id": row.model_id},
         "text/markdown": "Set: " + " · ".join(f"`{label}`" for label in labels),
