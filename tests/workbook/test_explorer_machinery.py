@@ -118,9 +118,9 @@ def test_a_simulation_is_seeded_and_cleared_by_a_move():
     plain, first, second = explorer.summary, explorer.simulate().summary, explorer.simulate().summary
     assert len({plain, first, second}) == 3
     assert explorer.set().summary == plain
-    explorer._button.click()
+    explorer._view.button.click()
     assert explorer.summary == first
-    assert explorer._progress.value == 1
+    assert explorer._view.progress.value == 1
     outcome = first.removeprefix(plain)
     assert [frame["summary"].endswith(outcome) for frame in explorer.frames(16)["frames"]] == [True] * 4
     assert not any(frame["summary"].endswith(outcome) for frame in explorer.set().frames(4)["frames"])
@@ -140,7 +140,7 @@ def test_the_bundle_is_a_widget_a_picture_and_the_summary(monkeypatch):
 
 def test_text_stays_text():
     explorer = toy([], lambda: r"<script>$\nonsense{$")
-    assert "&lt;script&gt;$\\nonsense{$" in explorer._caption.value
+    assert "&lt;script&gt;$\\nonsense{$" in explorer._view._summary.value
 
 
 @pytest.mark.parametrize("controls", [RANKS, OTHERS, []])

@@ -8,6 +8,8 @@ import pytest
 from PIL import Image
 
 import nextfail_workbook as wb
+from nextfail_workbook.widgets.controls import Choice, Toggle, settle
+from nextfail_workbook.widgets.prompts import Position
 
 REASONS = "centred on a mean|-record needs"  # where the mathematics has no answer
 
@@ -38,18 +40,42 @@ def test_it_opens_on_an_answer_and_each_control_goes_to_both_ends(explorer):
     assert 1 <= sum(control.main for control in explorer.declared) <= 6
 
     for control in explorer.declared:
-        pictures = {picture}
         for end in ends(explorer, control):
             explorer.controls[control.name].value = end
             assert explorer.values[control.name] == end
             check(explorer)
-            pictures.add(bytes(explorer.image.value))
-        if control.main and len(ends(explorer, control)) > 1:
-            assert len(pictures) > 1, f"{control.label} changes nothing"
         explorer.set(**start)
 
     assert explorer.summary == opening
     assert bytes(explorer.image.value) == picture
+
+
+def views(explorer):
+    """The opening position, and each that one drop-down list or tick box of the main controls leads to."""
+    start = dict(explorer.values)
+    switches = (
+        control for control in explorer.declared if control.main and type(control) in (Choice, Toggle)
+    )
+    others = ({one.name: stop} for one in switches for stop in one.stops(start, 3) if stop != start[one.name])
+    return [start | change for change in ({}, *others)]
+
+
+def test_a_control_is_greyed_out_exactly_where_it_does_nothing(explorer):
+    def look(values):
+        pixels, summary, _ = explorer._paint(Position(settle(explorer.declared, values)), 50)
+        return pixels.tobytes(), summary
+
+    assert explorer.alt != explorer.question, "give it alternative text"
+    wrong = []
+    for view in views(explorer):
+        view, seen = settle(explorer.declared, view), look(view)
+        for control in explorer.declared:
+            moves = [settle(explorer.declared, view | {control.name: end}) for end in control.stops(view, 3)]
+            moves = [move for move in moves if move != view]
+            acts = any(look(move) != seen for move in moves)
+            if moves and acts != control.matters(view) and not seen[1].startswith("No answer"):
+                wrong.append(f"{control.name} {'acts' if acts else 'does nothing'} at {view}")
+    assert wrong == []
 
 
 @pytest.mark.parametrize("end", [0, -1], ids=["lowest", "highest"])

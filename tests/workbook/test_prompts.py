@@ -59,6 +59,14 @@ def test_buttons_lead_from_where_it_was_shown_to_the_same_place_live_and_static(
         assert {name: widget.value for name, widget in explorer.controls.items()} == wanted
         assert static[place]["settings"] == {name: str(value) for name, value in wanted.items()}
         assert static[place]["summary"] == explorer.summary
+        assert [bool(button.button_style) for button in buttons(row)] == [at == place for at in range(4)]
+
+
+def test_buttons_say_so_when_their_figure_has_been_replaced(explorer):
+    shown(explorer.show, "1.1")
+    _, row, _ = shown(explorer.try_this, wb.Prompt("Why?", {"m": 5}, answer="Because."))
+    shown(Explorer("Why?", CONTROLS, dict, lambda *_: None, str, height=2).show, "1.1")
+    assert "run this cell again" in buttons(row)[0].value
 
 
 @pytest.mark.parametrize(

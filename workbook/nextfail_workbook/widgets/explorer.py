@@ -4,10 +4,9 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-import ipywidgets
 import numpy as np
 
 from nextfail import NoAnswer
@@ -46,6 +45,8 @@ class Simulation:
 
 # Explorers of one shape share a canvas, so a chapter's memory does not grow with its explorers.
 _canvas = lru_cache(maxsize=4)(Canvas)
+# The view last shown under each figure number and question, so that running a cell again is noticed.
+_figures: dict[tuple[str, str], View] = {}
 
 
 class Explorer:
@@ -97,7 +98,6 @@ class Explorer:
         self.summary = ""
         self._settling, self._runs = False, 0
         self._opening = Position(self.values)
-        self._prompt_rows: list[Any] = []
         self.set()
         for widget in self.controls.values():
             widget.observe(self._moved, "value")
@@ -109,6 +109,10 @@ class Explorer:
 
     def show(self, number: str = "", caption: str = "") -> None:
         """Display the explorer as a figure with a number and a caption (Markdown; by default its `alt`)."""
+        earlier = _figures.get((number, self.question), self._view)
+        if number and earlier is not self._view:
+            earlier.retire_prompts()
+        _figures[number, self.question] = self._view
         data, metadata = self._repr_mimebundle_()
         style.show_captioned(data, metadata, number, caption or self.alt)
 
@@ -123,9 +127,8 @@ class Explorer:
             pictures = None
             if os.environ.get(frames.VARIABLE):
                 pictures = {"explorer": self.widget.model_id, "buttons": [self._frame(*one) for one in pairs]}
-            buttons = [self._prompt_button(*one) for one in pairs]
-            self._prompt_rows.append(ipywidgets.Box(buttons, layout={"flex_flow": "row wrap"}))
-            prompts.show_prompt(number, prompt, self._prompt_rows[-1], pictures)
+            row = self._view.prompt_row([(label, partial(self._go, position)) for label, position in pairs])
+            prompts.show_prompt(number, prompt, row, pictures)
 
     def simulate(self) -> "Explorer":
         """Press the button, and return the explorer. Each press takes the next seed."""
@@ -152,7 +155,7 @@ class Explorer:
 
     def close(self) -> None:
         """Free the widgets, which ipywidgets would otherwise keep for as long as the kernel runs."""
-        self._view.close(*self._prompt_rows)
+        self._view.close()
 
     def _go(self, position: Position) -> None:
         self.values = settle(self.declared, position.values)
@@ -163,15 +166,6 @@ class Explorer:
             self._settling = False
         self._runs, self._view.progress.value = position.runs, 0
         self._show()
-
-    def _prompt_button(self, label: str, position: Position) -> Any:
-        def follow(_: Any) -> None:
-            self._go(position)
-            self._view.scroll_into_sight()
-
-        button = ipywidgets.Button(description=label, tooltip=label, layout={"width": "auto"})
-        button.on_click(follow)
-        return button
 
     def _frame(self, label: str, position: Position) -> dict[str, Any]:
         settings = {control.name: control.text(position.values[control.name]) for control in self.declared}

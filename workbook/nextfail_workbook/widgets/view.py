@@ -1,7 +1,8 @@
 """How an explorer looks in JupyterLab: its question, controls, picture and summary, as widgets."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import ipywidgets
@@ -27,8 +28,11 @@ class _DescribedImage(ipywidgets.Image):
 class View:
     """The widgets of one explorer, all within `whole`. `action` labels a button, if there is to be one."""
 
-    def __init__(self, question: str, controls: Sequence[Control], height: float, alt: str, action: str) -> None:
+    def __init__(
+        self, question: str, controls: Sequence[Control], height: float, alt: str, action: str
+    ) -> None:
         self._declared = controls
+        self._rows: list[Any] = []  # of the prompts' buttons
         self.controls = {control.name: control.widget() for control in controls}
         # A stated size reserves the picture's place, so the page does not jump between frames.
         size = {"width": style.PAGE_WIDTH, "height": round(style.PAGE_WIDTH * height / style.WIDTH)}
@@ -58,19 +62,36 @@ class View:
             if widget.disabled == matters:
                 widget.disabled = not matters
                 (widget.remove_class if matters else widget.add_class)("nextfail-idle")
+        for button in (button for row in self._rows for button in row.children):
+            button.button_style = ""
 
     def publish(self, png: bytes, summary: str) -> None:
         """Show a picture and its summary."""
         self.image.value = png
         self._summary.value = f'<div role="status" style="line-height:1.45">{html.escape(summary)}</div>'
 
-    def scroll_into_sight(self) -> None:
-        """Bring the picture and the summary into the window."""
-        self._anchor.focus()
+    def prompt_row(self, actions: Sequence[tuple[str, Callable[[], None]]]) -> Any:
+        """A row of labelled buttons. One that is pressed stays lit until the next move."""
 
-    def close(self, *others: Any) -> None:
-        """Close its widgets and any others, with all that they hold."""
-        widgets = [self.whole, self.button, self.progress, *others]
+        def press(action: Callable[[], None], button: Any) -> None:
+            action()
+            button.button_style = "primary"
+            self._anchor.focus()
+
+        buttons = [ipywidgets.Button(description=label, layout={"width": "auto"}) for label, _ in actions]
+        for button, (_, action) in zip(buttons, actions, strict=True):
+            button.on_click(partial(press, action))
+        self._rows.append(ipywidgets.Box(buttons, layout={"flex_flow": "row wrap"}))
+        return self._rows[-1]
+
+    def retire_prompts(self) -> None:
+        """Take away the prompts' buttons, which would move a picture that is no longer on the page."""
+        while self._rows:
+            self._rows.pop().children = [ipywidgets.HTML("<i>The figure is new: run this cell again.</i>")]
+
+    def close(self) -> None:
+        """Close its widgets, with all that they hold."""
+        widgets = [self.whole, self.button, self.progress, *self._rows]
         while widgets:
             widget = widgets.pop()
             widgets += getattr(widget, "children", ())
