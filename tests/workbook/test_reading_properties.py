@@ -12,41 +12,11 @@ from hypothesis import strategies as st
 import nextfail as nf
 from nextfail_workbook import read
 
-PIECES = [
-    *(
-        "time",
-        "state",
-        "count",
-        "event",
-        "censored",
-        "failures",
-        "left",
-        "right",
-        "n",
-        "Total",
-        "status (0=ok)",
-    ),
-    *(
-        "F",
-        "S",
-        "I",
-        "0",
-        "1",
-        "2",
-        "12",
-        "1.234",
-        "1,234",
-        "5.5",
-        "1e308",
-        "1e-320",
-        "NA",
-        "h",
-        "²",
-        "é",
-        "\0",
-    ),
-    *",,,;;\t\t\n\n\n\n\r \"'+-#|[]().",
-]
+NAMES = (
+    "time state count event censored failures left right n Total start stop entry shipped returns inspected"
+)
+VALUES = "F S I 0 1 2 12 1.234 1,234 5.5 1e308 1e-320 NA h ² é \0 m1 m2 Jan Feb 2024-01-31 3/4/24 2011 <5"
+PIECES = [*NAMES.split(), "status (0=ok)", *VALUES.split(), *",,,;;\t\t\n\n\n\n\r \"'+-#|[]()."]
 pieces = st.lists(st.sampled_from(PIECES), max_size=30).map("".join)
 cells = st.lists(st.sampled_from(PIECES), max_size=2).map("".join)
 tables = st.builds(
@@ -60,6 +30,9 @@ answers = st.fixed_dictionaries(
         "time": st.sampled_from([1, 2, "time", "all"]),
         "state": st.sampled_from([2, "none"]),
         "failed": st.sampled_from([1, "F", ""]),
+        "rounded": st.sampled_from(["up", "readout"]),
+        "group": st.sampled_from([1, 3]),
+        "start": st.just(1),
         "decimal": st.sampled_from(".,"),
     },
 )
@@ -73,7 +46,8 @@ def check_sample_or_clear_error(data, **options):
         assert traceback.extract_tb(error.__traceback__)[-1].line.startswith("raise")
         assert isinstance(error, nf.NoAnswer) and 15 < len(str(error)) < 1500 and str(error).isprintable()
     else:
-        assert isinstance(sample, nf.Sample) and sample.n >= 1 and 0 <= sample.time_on_test < float("inf")
+        for one in sample.values() if "group" in options else [sample]:
+            assert isinstance(one, nf.Sample) and one.n >= 1 and 0 <= one.time_on_test < float("inf")
 
 
 @settings(max_examples=150)

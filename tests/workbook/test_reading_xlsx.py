@@ -7,6 +7,10 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.formatting.rule import Rule
+from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import NumberFormat
+from reading_cases import lives, meaning
 
 from nextfail_workbook import read
 
@@ -86,10 +90,68 @@ def test_a_formula_stored_as_zero_is_not_a_time_but_one_that_gave_nothing_is_emp
     assert list(read(blank).values) == [5, 8]
 
 
-def test_what_the_sheet_shows_may_differ_from_its_cells(capsys):
+def test_hidden_rows_are_read_with_a_note(capsys):
     data = workbook(data=ROWS)
     assert read(edited(data, rb'<row r="3"', b'<row r="3" hidden="1"')).n == 3
     assert "hidden or filtered rows" in capsys.readouterr().out
+
+
+def changed(data, change):
+    book, file = openpyxl.load_workbook(io.BytesIO(data)), io.BytesIO()
+    change(book)
+    book.save(file)
+    return file.getvalue()
+
+
+HOURS = workbook(data=[["hours", "offset"], [5, 1], [1.234, 7], [40, 9]], other=[["x"]])
+
+
+@pytest.mark.parametrize(
+    ("cells", "number_format", "meant"),
+    [
+        ("A3", r"0.0\ \+", lives([5, 40], [1.234])),
+        ("A4", '0"+"', lives([5, 1.234], [40])),
+        ("A4", '"> "General', lives([5, 1.234], [40])),
+        ("A2 A3 A4", "[>=40]0+;0", lives([5, 1.234], [40])),
+        ("A4", r"\<0", lives([5, 1.234]) | {(0, 40): 1}),
+        ("A2 A3 A4", "+0;-0", lives([5, 1.234, 40])),
+        ("A2 A3 A4", "0.00E+00", lives([5, 1.234, 40])),
+        ("B2 B3 B4", '0"+"', lives([5, 1.234, 40])),
+    ],
+)
+def test_a_mark_that_a_number_format_shows_is_read(cells, number_format, meant):
+    def change(book):
+        book["other"]["A1"].number_format = '0"+"'
+        for cell in cells.split():
+            book["data"][cell].number_format = number_format
+
+    assert meaning(changed(HOURS, change)) == meant
+
+
+def test_a_conditional_format_that_may_mark_the_times_is_refused():
+    style = DifferentialStyle(numFmt=NumberFormat(170, '0"+"'))
+    rule = Rule(type="expression", formula=["B2>8"], dxf=style)
+    with pytest.raises(ValueError, match="conditional format"):
+        meaning(changed(HOURS, lambda book: book["data"].conditional_formatting.add("A2:A4", rule)))
+    assert meaning(changed(HOURS, lambda book: book["data"].conditional_formatting.add("B2:B4", rule)))
+
+
+def test_formulas_are_refused_only_if_they_are_read_and_were_never_computed(capsys):
+    data = workbook(data=[["hours", "censored", "cost"], [5, 71, 3], [8, 72, "=A3*2"]])
+    array = edited(edited(data, b"<v>71</v>", b'<f t="array" ref="B2:B3">A2:A3</f><v>0</v>'), b">72<", b">0<")
+    with pytest.raises(ValueError, match=r"line 2.*'censored'.*recalculate.*then save"):
+        meaning(array)
+    computed = edited(
+        edited(data, b"<v>71</v>", b"<f>A2>6</f><v>0</v>"), b"<v>72</v>", b"<f>A3>6</f><v>1</v>"
+    )
+    assert meaning(computed) == lives([5], [8])
+    # Opened and saved without recalculating, the zeros look computed.
+    read(
+        edited(
+            edited(array, b'fullCalcOnLoad="1"', b'iterate="0"'), rb"<f>A3\*2</f><v ?/?>(</v>)?", b"<v>9</v>"
+        )
+    )
+    assert "Every formula in the sheet has the result 0" in capsys.readouterr().out
 
 
 def test_a_damaged_workbook_is_refused():

@@ -7,9 +7,9 @@ import numpy as np
 
 from nextfail import NoAnswer
 
-from .columns import check_one_unit, find_time, is_calendar, is_state, time_candidates
-from .grid import Cell, Flags, Floats, text_of
-from .numbers import range_ends
+from .columns import check_one_unit, find_time, is_calendar, time_candidates
+from .grid import HEAD_ROWS, Cell, Flags, Floats, text_of
+from .numbers import range_ends, rough_values
 from .reader import Reader
 from .table import Column, choices
 from .vocabulary import BEGIN, BLANK, FAILED, LOWER, STARTED, UPPER, code
@@ -94,6 +94,10 @@ def _bounds(reader: Reader) -> tuple[Column, Column] | None:
         return pair
     if not pair or (time and time not in pair):
         return None
+    # Names such as t1 and t2 may be those of two lives; and --time says as much of 'left' and 'right'.
+    is_numbered = (code(pair[0].name), code(pair[1].name)) in _PAIRS
+    if (is_numbered and time is pair[0]) or ((is_numbered or time) and not _are_in_order(reader, *pair)):
+        return None
     rivals = [c for c in time_candidates(reader, reader.free(*pair)) if c.role == "time" and c.is_numeric]
     if rivals and not time:
         raise NoAnswer(
@@ -101,6 +105,12 @@ def _bounds(reader: Reader) -> tuple[Column, Column] | None:
             f"--lower {pair[0].typed} --upper {pair[1].typed} if the failures lie between those"
         )
     return pair
+
+
+def _are_in_order(reader: Reader, first: Column, last: Column) -> bool:
+    rows = reader.table.rows[:HEAD_ROWS]
+    lower, upper = (rough_values([text_of(row.at(c.index)) for row in rows]) for c in (first, last))
+    return not ((upper < lower) & (upper > 0)).any()
 
 
 def _named_as_bounds(columns: list[Column]) -> tuple[Column, Column] | None:
@@ -119,13 +129,11 @@ def _named_as_bounds(columns: list[Column]) -> tuple[Column, Column] | None:
 
 
 def _may_be_bound(column: Column) -> bool:
-    if column.role == "state":  # as 'right', 'last ok' or 'first failed'
-        return (
-            bool(column.words & (LOWER | UPPER))
-            and not (is_state(column) and column.codes <= {*"012"} and "right" not in column.words)
-            and "censored" not in column.words
-        )
-    return column.role in ("time", "")
+    if column.role != "state":
+        return column.role in ("time", "")
+    holds_flags = column.codes <= {*"012"} and column.words != {"right"}
+    # As 'right', 'last ok' or 'first failed', but not 'right censored'.
+    return bool(column.words & (LOWER | UPPER)) and not holds_flags and "censored" not in column.words
 
 
 def _is_lower(column: Column, columns: list[Column]) -> bool:

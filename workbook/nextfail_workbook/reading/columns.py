@@ -18,6 +18,7 @@ from .vocabulary import (
     CUMULATIVE,
     ENDED,
     FAILED,
+    INSPECTED,
     INTERVAL,
     LIKE_ENTRY,
     NO,
@@ -58,7 +59,8 @@ def time_candidates(reader: Reader, columns: list[Column]) -> list[Column]:
     numeric = [c for c in _numeric(reader, columns) if not is_calendar(c)]
     candidates = [c for c in named if c.is_numeric] or named
     if candidates and all(_is_weak(c) or is_like_entry(c) for c in candidates):
-        candidates += [c for c in numeric if c.role == "" and not c.codes <= _FLAGS]
+        rivals = [c for c in numeric if c.role == "" and not c.words & (INSPECTED | {"risk", "total"})]
+        candidates += [c for c in rivals if not c.codes <= _FLAGS]
     elif candidates:
         candidates += [c for c in numeric if c.words == {"survival"} and not c.codes <= _FLAGS]
     if not candidates and len(reader.table.columns) == 1:
@@ -70,7 +72,11 @@ def time_candidates(reader: Reader, columns: list[Column]) -> list[Column]:
 
 def _numeric(reader: Reader, columns: list[Column]) -> list[Column]:
     headerless = not any(column.name for column in reader.table.columns)
-    return [c for c in columns if c.is_numeric and (c.name or headerless or not c.is_numbering)]
+    return [
+        c
+        for c in columns
+        if c.is_numeric and not (c.is_numbering and (c.role == "other" or not (c.name or headerless)))
+    ]
 
 
 def _is_weak(column: Column) -> bool:
@@ -98,7 +104,7 @@ def find_time(reader: Reader) -> Column:
             "unit's age as a plain number, or its dates; if text stands above the table, pass --skip with "
             "its lines"
         )
-    offered = candidates or [c for c in numeric if not c.codes <= {*"01"}] or numeric
+    offered = candidates or [c for c in numeric if c.role == "" and not c.codes <= {*"01"}] or numeric
     hint = ""
     if not any(column.name for column in reader.table.columns):
         hint = ", and --state or --count for the others, or --lower and --upper for the bounds of an interval"

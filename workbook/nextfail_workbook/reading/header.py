@@ -3,7 +3,7 @@
 import re
 
 from . import periods
-from .dates import is_value
+from .dates import is_date, is_value
 from .grid import MAX_COLUMNS, Cell, Row, text_of
 from .numbers import is_number, is_range
 from .options import Options
@@ -31,7 +31,7 @@ def header_position(rows: list[Row], options: Options) -> int | None:
     best: tuple[int, int] | None = None
     for at, row in enumerate(rows):
         cells = row.filled[:MAX_COLUMNS]
-        if names_periods(row, rows[:at]):
+        if names_periods(rows, at):
             return at
         if is_value(cells[0]):
             if _is_prose(row, rows[-1]):
@@ -59,7 +59,7 @@ def header_position(rows: list[Row], options: Options) -> int | None:
         if (
             fits
             and any(r == "time" and is_number(below.at(i)) for i, r in enumerate(roles))
-            and not names_periods(below, [row])
+            and not names_periods(rows, at + 1)
             and not _is_sentence(row, rows[-1])
         ):
             return at
@@ -107,19 +107,25 @@ def _is_prose(row: Row, last: Row) -> bool:
     return (is_longer or texts[:1] == ["="]) and not any(map(is_value, row.filled[1:2]))
 
 
-def names_periods(row: Row, above: list[Row]) -> bool:
+def names_periods(rows: list[Row], at: int) -> bool:
     """Whether a row heads a warranty table: it ends in periods, which may be numbers or dates."""
-    cells = row.cells[:MAX_COLUMNS]
-    first = next((at for at, cell in enumerate(cells) if at and _is_period(cell)), len(cells))
+    if at + 1 >= len(rows):
+        return False
+    cells, below = rows[at].cells[:MAX_COLUMNS], rows[at + 1].cells
+    first = next((index for index, cell in enumerate(cells) if index and _is_period(cell)), len(cells))
     labels = [cell for cell in cells[first:] if _is_period(cell)]
     if len(labels) < 2 or any(map(is_value, cells[:first])):
         return False
-    said = {word for one in [*above[-1:], row] for cell in one.cells[:first] for word in words(cell)}
-    is_named = bool(said & SHIPPED) or role(cells[first - 1]) == "count" or cells[:2] == ["", ""]
-    if all(map(periods.is_calendar, labels)):
-        return is_named and (not above or len(labels) > 2 or not any(map(is_value, above[-1].cells)))
+    sizes, returns = below[:first], below[first : first + len(labels)]
+    if not any(map(is_number, sizes)) or any(is_date(cell) for cell in returns):
+        return False
+    said = {
+        word for row in rows[max(at - 1, 0) : at + 1] for cell in row.cells[:first] for word in words(cell)
+    }
+    is_named = bool(said & SHIPPED) or role(cells[first - 1]) == "count" or not any(cells[:first])
     numbers = periods.of_service(labels)
-    return is_named and numbers is not None and numbers[-1] - numbers[0] < len(numbers) * max(numbers[0], 1)
+    begins_early = numbers is not None and numbers[0] <= numbers[1] - numbers[0]
+    return is_named and (begins_early or all(map(periods.is_calendar, labels)))
 
 
 def _is_period(cell: Cell) -> bool:

@@ -6,9 +6,9 @@ import numpy as np
 
 import nextfail as nf
 
-from . import parts
 from .columns import is_like_entry
 from .grid import MAX_GROUPS, Flags, Floats, Indices
+from .numbers import rough_values
 from .reader import Reader, Units
 from .result import Ignored
 from .table import Column
@@ -57,7 +57,7 @@ def describe_ignored(
         if is_few and (size >= 2 * len(present) or _is_stress(column)):
             split = {names[level]: chosen[levels == level] for level in present}
         elif column.is_numeric and not (column.is_numbering and size < 2 * len(present)):
-            split, is_few = _bins(parts.numbers(names)[levels], chosen), False
+            split, is_few = _bins(rough_values(names)[levels], chosen), False
         else:
             split = {}
         samples = {name: sample_of(at) for name, at in split.items()} if len(split) > 1 else {}

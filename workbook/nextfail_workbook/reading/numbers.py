@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from nextfail import NoAnswer
 
-from .grid import Cell, quoted
+from .grid import Cell, Floats, quoted
 from .vocabulary import TIME_UNITS
 
 _PLAIN_FORMS = {0xFF01 + i: 0x21 + i for i in range(94)} | str.maketrans("\xa0\u202f\u2009’−", "   '-")
@@ -78,6 +80,19 @@ def range_ends(cell: Cell) -> tuple[str, str] | None:
 
 def is_range(cell: Cell) -> bool:
     return range_ends(cell) is not None
+
+
+def rough_values(cells: list[str]) -> Floats:
+    """Roughly each cell's value, for putting them in order. NaN for one that is no number."""
+    return np.array([_rough_value(cell) for cell in cells])
+
+
+def _rough_value(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        number = written(cell)
+        return number.value(number.marks[0]) if number else np.nan
 
 
 def _not_a_number(line: int, cell: str, what: str) -> NoAnswer:

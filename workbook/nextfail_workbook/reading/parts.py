@@ -7,8 +7,8 @@ import numpy as np
 
 from nextfail import NoAnswer
 
-from .grid import Cell, Floats, Indices, listed, quoted, text_of
-from .numbers import written
+from .grid import Cell, Indices, listed, quoted, text_of
+from .numbers import rough_values, written
 from .table import Column, Table, find_column
 from .vocabulary import code
 
@@ -66,7 +66,7 @@ def labels(table: Table, column: Column) -> tuple[list[str], Indices]:
         names.setdefault(key, text_of(cell) or EMPTY)
     order = list(names)
     if column.is_numeric:
-        order = [order[at] for at in np.argsort(numbers(order), kind="stable")]
+        order = [order[at] for at in np.argsort(rough_values(order), kind="stable")]
     places = {key: at for at, key in enumerate(order)}
     return [names[key] for key in order], np.array([places[keys[cell]] for cell in cells], dtype=np.intp)
 
@@ -75,19 +75,6 @@ def _heads_blocks(cells: list[Cell]) -> bool:
     """Whether each value is written once, on the first row of its block, as merged cells leave it."""
     filled = [cell for cell in cells if cell != ""]
     return cells[0] != "" and 1 < len(filled) == len(set(filled)) <= len(cells) / 2
-
-
-def numbers(names: list[str]) -> Floats:
-    """Roughly each name's value, for putting them in order. NaN for one that is no number."""
-    return np.array([_number(name) for name in names])
-
-
-def _number(name: str) -> float:
-    try:
-        return float(name)
-    except ValueError:
-        number = written(name)
-        return number.value(number.marks[0]) if number else np.nan
 
 
 def rows_of(table: Table, rows: Indices) -> Table:

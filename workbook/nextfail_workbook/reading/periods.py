@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from . import dates
@@ -57,11 +57,16 @@ def is_calendar(label: Cell) -> bool:
 
 
 def unwrapped(numbers: Sequence[int], cycle: int) -> list[int]:
-    """Nov, Dec, Jan as 10, 11, 12."""
-    rising = list(numbers[:1])
-    for number in numbers[1:]:
-        rising.append(rising[-1] + (number - rising[-1]) % cycle if cycle else number)
-    return rising
+    """Nov, Dec, Jan as 10, 11, 12. Less than a full year may come in any order."""
+    present = sorted(set(numbers))
+    if not cycle:
+        return list(numbers)
+    if len(present) < cycle:
+        gaps = {b: (b - a) % cycle for a, b in pairwise([present[-1], *present])}
+        first = max(gaps, key=lambda number: gaps[number])
+        return [first + (number - first) % cycle for number in numbers]
+    way = -1 if (numbers[0] - numbers[1]) % cycle == 1 else 1
+    return list(accumulate(numbers, lambda last, number: last + way * (way * (number - last) % cycle)))
 
 
 def _months(label: Cell) -> int | None:

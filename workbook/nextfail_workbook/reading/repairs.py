@@ -1,7 +1,6 @@
 """One unit on several rows. Its failures are repairs, and a life ends only once."""
 
 from collections import Counter
-from itertools import groupby
 
 import numpy as np
 
@@ -27,6 +26,7 @@ _CLOSING = SUSPENDED | NO - {"f"} | {"end", "end of observation", "end of histor
 _REPAIR = {"repair", "repaired", "replacement", "replaced", "report"}
 # With fewer than these, a column of machines or of unknown name is more likely a factor of the test.
 _MANY_UNITS = 5
+_MOST_FACTORS = 10
 _WAY_OUT = "For the time to first failure, keep one row a unit: its first failure, or else its greatest age"
 
 
@@ -129,11 +129,6 @@ def _closings(reader: Reader) -> list[list[int]]:
 
 def _is_numbered_within_groups(reader: Reader, column: Column, cells: list[Cell]) -> bool:
     """Whether the names just start again in each lot, or at each stress."""
-    factors = []
-    for other in reader.free(column)[:50]:
-        if other.role in ("other", "") and 1 < len(other.distinct) <= len(cells) / 2:
-            values = [row.at(other.index) for row in reader.table.rows]
-            in_blocks = sum(1 for _ in groupby(values)) == len(set(values)) and not other.is_numeric
-            if other.words & (KINDS | STRESS) or in_blocks or other in reader.parts:
-                factors.append(values)
-    return bool(factors) and len(set(zip(cells, *factors, strict=True))) == len(cells)
+    factors = [c for c in reader.free(column) if c.words & (KINDS | STRESS) or c in reader.parts]
+    factors = [c for c in factors if len(c.distinct) <= len(reader.whole.rows) / 2][:_MOST_FACTORS]
+    return len(set(zip(cells, *(reader.labels(c)[1].tolist() for c in factors), strict=True))) == len(cells)

@@ -172,7 +172,8 @@ _IN_WORDS = "If one stands for left or interval censoring, write Left or Interva
 
 def _question(column: Column, first_lines: dict[Cell, int]) -> str:
     present = {code(cell) for cell in first_lines}
-    if len(present) > 2 and all(value.lstrip("-").isdigit() for value in present):
+    are_many = len(present) > 2 or (column.words & FAILED and not present <= {*"012"})
+    if are_many and all(value.lstrip("-").isdigit() for value in present):
         return _numbers_question(column, first_lines)
     known = FAILED | SUSPENDED | INTERVAL if present & (FAILED | SUSPENDED) else YES | NO
     strange = [cell for cell in first_lines if code(cell) not in known]

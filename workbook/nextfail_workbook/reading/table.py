@@ -160,16 +160,18 @@ def find_table(grid: Grid, options: Options) -> Table:
 
 def _turn_upright(grid: Grid) -> None:
     """A warranty table may have a column for each shipment, with the numbers shipped in its first row."""
-    for at, row in enumerate(grid.rows[:5]):
-        if set(words(row.cells[0])) & SHIPPED and len(row.cells) > 2 and all(map(is_number, row.cells[1:])):
-            rows = grid.rows[max(at - 1, 0) :][:MAX_COLUMNS]
-            names = Row(1, [one.cells[0] for one in rows])
-            if names_periods(names, []) and len(grid.rows) <= MAX_COLUMNS and len(row.cells) <= MAX_COLUMNS:
-                turned = (trimmed([one.at(index) for one in rows]) for index in range(len(row.cells)))
-                grid.rows = [Row(line, cells) for line, cells in enumerate(turned, 1) if cells]
-                grid.separator = ";" if grid.separator in (",", " ", "\t") else grid.separator
-                grid.notes.append("Each column is a shipment, so 'line' below counts columns.")
-                return
+    for at, row in enumerate(grid.rows[:10] if len(grid.rows) <= MAX_COLUMNS else []):
+        name, *sizes = row.filled[: MAX_COLUMNS + 1]
+        if set(words(name)) & SHIPPED and 2 <= len(sizes) < MAX_COLUMNS and all(map(is_number, sizes)):
+            has_labels = at > 0 and len(grid.rows[at - 1].cells) == len(row.cells)
+            rows, places = grid.rows[at - has_labels :], range(row.cells.index(name), len(row.cells))
+            turned = (trimmed([one.at(place) for one in rows]) for place in places)
+            upright = [Row(place + 1, cells) for place, cells in zip(places, turned, strict=True) if cells]
+            if names_periods(upright, 0):
+                grid.rows, grid.header_line = upright, upright[0].line
+                grid.separator = grid.separator and ";"  # the rows may now differ in width
+                grid.notes.append("Each column is a shipment, so 'line' counts columns here.")
+            return
 
 
 def _has_row_labels(header: Row, rows: list[Row], separator: str) -> bool:

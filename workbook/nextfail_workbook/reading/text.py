@@ -154,20 +154,21 @@ def _separator(lines: list[str], options: Options) -> str:
             len(row) - row.count("") for row in rows if len(row) > 1 and any(map(is_value, row))
         ]
     votes = {separator: len(found) for separator, found in widths.items()}
-    is_even = {separator: len(set(found)) == 1 for separator, found in widths.items()}
     numeric = [line for line in sample if all(map(is_number, re.findall(r"[^ \t,]+", line)))]
     for separator in "\t;|":
         if votes[separator] and 2 * votes[separator] >= max(votes.values()):
-            # Tabs and spaces may take turns in a file that was lined up by hand.
-            by_hand = is_even[" "] and (not is_even["\t"] or votes[" "] > votes["\t"])
-            return " " if separator == "\t" and by_hand and _has_spaces_between_cells(sample) else separator
+            return " " if separator == "\t" and _is_lined_up_by_hand(sample) else separator
     if any(re.search(r"\d,\d", line) for line in numeric) and any(", " in line.strip() for line in numeric):
         return _COMMA_AND_SPACE
     if _is_one_column(sample, options):
         return _ONE_COLUMN
     if votes[","] and not _has_commas_inside_numbers(sample) and 2 * votes[","] >= votes[" "]:
         return ","
-    if is_even[_WIDE_GAP] and votes[_WIDE_GAP] >= votes[" "] and _has_spaces_inside_cells(sample):
+    if (
+        len(set(widths[_WIDE_GAP])) == 1
+        and votes[_WIDE_GAP] >= votes[" "]
+        and _has_spaces_inside_cells(sample)
+    ):
         return _WIDE_GAP
     # With no numbers in the rows, the header's separator still gives the clearest message.
     return next((s for s in "\t;," if s in sample[-1] and not votes[" "]), " ") if sample else " "
@@ -183,10 +184,11 @@ def _is_prose(line: str) -> bool:
     )
 
 
-def _has_spaces_between_cells(lines: list[str]) -> bool:
-    return any(len(cell.split()) > 1 and not is_value(cell.strip()) for cell in lines[-1].split("\t")) or any(
-        len(line.split()) == len(lines[-1].split()) > len(line.split("\t")) for line in lines[1:]
-    )
+def _is_lined_up_by_hand(lines: list[str]) -> bool:
+    """Whether tabs and spaces take turns: the rows have equally many words, but not cells between tabs."""
+    rows = [line for line in lines if 3 * sum(map(is_number, line.split())) >= len(line.split()) > 1]
+    between_tabs = {sum(bool(cell.strip()) for cell in line.split("\t")) for line in rows}
+    return len({len(line.split()) for line in rows}) == 1 < len(between_tabs)
 
 
 def _has_spaces_inside_cells(lines: list[str]) -> bool:

@@ -19,7 +19,7 @@ TIME = TIME_UNITS - _set("d s mi min ms rev") | _set("""
     t time times age ages life lives lifetime lifetimes lifespan duration durations ttf tte runtime
     uptime mileage distance odometer futime survtime stime failtime failuretime zeit zeiten laufzeit
     lebensdauer dauer ausfallzeit betriebsstunden betriebszeit temps duree tiempo duracion vida
-    tempo durata tijd tid actuations operations landings flights reversals lastwechsel czas время
+    tempo durata tijd tid exit actuations operations landings flights reversals lastwechsel czas время
     наработка 时间 時間""")
 UNIT_NAMES = {name: name for name in _set("seconds minutes hours days weeks months years cycles miles km")}
 UNIT_NAMES |= {name: name for name in _set("kilocycles megacycles kilohours kilomiles revolutions")}

@@ -97,7 +97,8 @@ def _is_dated(reader: Reader) -> bool:
             f"which column holds the times? Pass --time {ages[0].typed} if it is the life, or --start with "
             f"the first of the dates {choices(dated)}"
         )
-    has_gaps = len(dated) > 1 and any(row.at(c.index) == "" for c in ages for row in reader.table.rows)
+    # A sheet may work out the ages of the failures only.
+    has_gaps = len(dated) > len(ages) == 1 and "" in reader.table.cells(ages[0])
     return bool(dated) and (not ages or has_gaps or reader.given("as_of"))
 
 

@@ -6,9 +6,10 @@ from nextfail import NoAnswer
 from nextfail_workbook.reading.ages import check_not_calendar
 from nextfail_workbook.reading.columns import has_others, outcome_pair
 from nextfail_workbook.reading.grid import Floats, listed
+from nextfail_workbook.reading.numbers import is_range
 from nextfail_workbook.reading.reader import Reader, Units
 from nextfail_workbook.reading.table import Column
-from nextfail_workbook.reading.vocabulary import code
+from nextfail_workbook.reading.vocabulary import LOWER, UPPER, code
 
 
 def read(reader: Reader) -> Units | None:
@@ -17,7 +18,7 @@ def read(reader: Reader) -> Units | None:
     count_columns = outcome_pair([c for c in reader.free() if c.role == "count"]) or (None, None)
     rest = reader.free(*count_columns)
     times = outcome_pair(rest)
-    if not times or has_others(rest, times):
+    if not times or has_others(rest, times) or _are_counts(rest, times):
         return None
     reader.takes_only("a list of failures beside one of suspensions", "units", "rounded", "entry")
     check_not_calendar(reader, times[0])
@@ -34,6 +35,14 @@ def read(reader: Reader) -> Units | None:
     upper = np.concatenate([failures, np.full(len(suspensions), np.inf)])
     kept, rows = ~np.isnan(lower), np.tile(np.arange(len(failures)), 2)
     return Units(lower[kept], upper[kept], counts[kept], rows[kept], [*times, *count_columns])
+
+
+def _are_counts(columns: list[Column], pair: tuple[Column, Column]) -> bool:
+    """Whether the pair counts units, at the ages in some other column."""
+    ages = [c for c in columns if c not in pair and c.is_numeric and c.role == ""]
+    are_whole = all(code(cell).isdigit() for column in pair for cell in column.values)
+    has_zero = any("0" in column.codes for column in pair)
+    return are_whole and any(has_zero or c.words & (LOWER | UPPER) or is_range(c.values[0]) for c in ages)
 
 
 def _counts(reader: Reader, time: Column, ages: Floats, count: Column | None) -> Floats:
