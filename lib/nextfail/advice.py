@@ -5,6 +5,7 @@ A way out names the user's options by keys, as in "pass $new". Each front end sp
 
 from dataclasses import dataclass
 from string import Template
+from typing import Any
 
 IN_PYTHON = {
     "new": "new=",
@@ -12,6 +13,7 @@ IN_PYTHON = {
     "exponential": "Exponential",
     "normal": "Normal",
     "shape_prior": "shape= or sigma=, a number or a frozen scipy distribution",
+    "no_failure": "Weibull(shape=2, prior=GammaPrior(1, 0)), with the shape that you know",
     "stopped_time": 'stopped="time"',
     "forecast": "forecast()",
     "step": "step=",
@@ -30,8 +32,26 @@ class Caution:
         way_out = Template(self.way_out).safe_substitute(IN_PYTHON | spellings)
         return f"{self.reason}: {way_out}" if way_out else self.reason
 
+    @property
+    def sentence(self) -> str:
+        """The message as a sentence of its own."""
+        return f"{str(self)[:1].upper()}{str(self)[1:]}."
+
     def __str__(self) -> str:
         return self.worded()
+
+
+class NoMean(float):
+    """An infinite mean. It is an ordinary float, which a notebook shows with its reason."""
+
+    WHY = "The mean is infinite, since the chance of an extreme outcome falls too slowly: use the median."
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(f"{self!r}  # {self.WHY}")
+
+
+class AccuracyWarning(UserWarning):
+    """A mixture's posterior or prediction has fewer correct digits than were asked for."""
 
 
 class NoAnswer(ValueError):

@@ -1,116 +1,204 @@
-"""The predictive distribution of the number of failures in a future interval."""
+"""The predictive distribution of a number of future failures."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nextfail.numerics.tools import Array, quiet
-from nextfail.predictive import Interval
-from nextfail.schemes import Scheme
-from nextfail.validation import numbers, probabilities, probability_level
+from nextfail.advice import Caution, NoMean
+from nextfail.arrays import Array, Seed, quiet
+from nextfail.distribution import Interval
+from nextfail.engine import Engine, hazard_gained
+from nextfail.futures import Future
+from nextfail.gaps import Gap, failed_share
+from nextfail.lives import Life
+from nextfail.validation import generator, numbers, probabilities, probability_level
 
 _WINDOW = 14  # standard deviations; nodes farther from a count add 0 or their whole weight
+_COUNTLESS = 2**62  # more than an integer holds
 
 
-def count_scale(hazard: Array, scheme: Scheme, seen: int) -> Array:
-    """Map a gain in cumulative hazard to a scale on which the count has a standard deviation of 1."""
-    rate, fall = scheme.rate(seen + 1), scheme.fall
-    if fall == 0:
-        return 2 * np.sqrt(rate * hazard)
-    return 2 * np.sqrt(rate / fall) * np.arcsin(np.sqrt(-np.expm1(-fall * hazard)))
+class Count(ABC):
+    """The law of a count K, which is at `most` some number. A posterior's `predict_count` returns one.
 
+    Examples
+    --------
+    >>> count = nf.Exponential().fit(nf.censored([1, 2, 4], n=10)).predict_count(by=10)
+    >>> count
+    Count(mean 2.564, 95% in 0 to 6)
+    >>> count.median(), count.upper_bound(0.9)
+    (2, 5)
+    """
 
-class Count:
-    """The law of a number of future failures. A posterior's `predict_count` returns one."""
+    most: Any
+    cautions: tuple[Caution, ...] = ()
 
-    def __init__(self, hazards: Array, weights: Array, scheme: Scheme, seen: int) -> None:
-        # Given the parameters, the count reaches j if the gap of j more ranks is below that node's hazard.
-        order = np.argsort(hazards)
-        self._hazards, self._weights = hazards[order], weights[order] / weights.sum()
-        self._scheme, self._seen, self._most = scheme, seen, scheme.n - seen
-        self._places = count_scale(self._hazards, scheme, seen)
-        self._below = np.append(0, self._weights.cumsum())
-        self._above = np.append(self._weights[::-1].cumsum()[::-1], 0)
+    @abstractmethod
+    def tail(self, k: int, upper: bool) -> float:
+        """Return P(K > k) if `upper`, and otherwise P(K ≤ k), for 0 ≤ k < most."""
+
+    @abstractmethod
+    def mass(self, k: int) -> float:
+        """Return P(K = k), for 0 ≤ k ≤ most."""
+
+    @abstractmethod
+    def mean(self) -> float:
+        """Return the expected number of failures, or infinity if there is none."""
 
     def pmf(self, k: ArrayLike) -> Any:
         """Return the probability of exactly k failures."""
-        return _each(self._exactly, numbers(k, "the counts"))
+        return _each(
+            lambda count: self.mass(int(count)) if count % 1 == 0 and 0 <= count <= self.most else 0, k
+        )
 
     def cdf(self, k: ArrayLike) -> Any:
         """Return the probability of at most k failures."""
-        return _each(lambda count: self._tail(count, upper=False), numbers(k, "the counts"))
+        return _each(partial(self._any_tail, upper=False), k)
 
     def sf(self, k: ArrayLike) -> Any:
         """Return the probability of more than k failures."""
-        return _each(lambda count: self._tail(count, upper=True), numbers(k, "the counts"))
+        return _each(partial(self._any_tail, upper=True), k)
 
+    @quiet
     def ppf(self, q: ArrayLike) -> Any:
         """Return the least count that is not exceeded with probability q."""
-        counts = _each(self._quantile, probabilities(q))
-        return counts.astype(int) if np.all(counts < 2**62) else counts
+        chances = probabilities(q)
+        wanted, which = np.unique(chances, return_inverse=True)
+        counts = np.full(len(wanted), float(self.most))
+        short, enough, done = -1, 0, 0
+        while done < np.sum(wanted < 1) and enough < _COUNTLESS:
+            reached = int(
+                np.searchsorted(wanted[wanted < 1], self._any_tail(enough, upper=False), side="right")
+            )
+            self._bisect(wanted[done:reached], counts[done:reached], short, enough)
+            short, enough, done = enough, 4 * enough + 1, max(done, reached)
+        counts = counts[which].reshape(chances.shape)
+        return (counts.astype(int) if np.all(counts < _COUNTLESS) else counts)[()]
+
+    def median(self) -> int:
+        """Return the least count that is not exceeded half of the time."""
+        return self.upper_bound(0.5)
+
+    def interval(self, level: float = 0.95, *, confidence: float | None = None) -> Interval:
+        """Return the equal-tailed range of counts. Being whole numbers, they hold at least `level`."""
+        miss = (1 - probability_level(level if confidence is None else confidence)) / 2
+        return Interval(*self.ppf([miss, 1 - miss]).tolist())
+
+    def lower_bound(self, level: float = 0.95) -> int:
+        """Return the greatest count that is reached with more than the probability `level`."""
+        return self.ppf(1 - probability_level(level)).item()
+
+    def upper_bound(self, level: float = 0.95) -> int:
+        """Return the least count that is not exceeded with probability `level`."""
+        return self.ppf(probability_level(level)).item()
+
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Seed = None
+    ) -> Any:
+        """Draw counts. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
+        return self.ppf(generator(rng, random_state).random(size))
+
+    def __repr__(self) -> str:
+        mean = self.mean()
+        shown = "Count(mean {:.4g}, 95% in {} to {})".format(mean, *self.interval(0.95))
+        return "\n".join(
+            [shown, *[NoMean.WHY] * math.isinf(mean), *(each.sentence for each in self.cautions)]
+        )
+
+    def _any_tail(self, count: float, upper: bool) -> float:
+        if count < 0 or count >= self.most:
+            return float((count < 0) == upper)
+        return min(1.0, self.tail(int(count), upper))
+
+    def _bisect(self, chances: Array, counts: Array, short: int, enough: int) -> None:
+        """Fill `counts` with the quantiles of sorted chances, which all lie in (short, enough]."""
+        if enough - short == 1:
+            counts[:] = enough
+        elif len(chances):
+            middle = (short + enough) // 2
+            split = np.searchsorted(chances, self._any_tail(middle, upper=False), side="right")
+            self._bisect(chances[:split], counts[:split], short, middle)
+            self._bisect(chances[split:], counts[split:], middle, enough)
+
+
+class RankCount(Count):
+    """The number of a scheme's ranks that come later than the age `after` and no later than `by`.
+
+    Given the parameters, K > k if the gap G of k + 1 more ranks is at most the hazard gained, x:
+
+        P(K > k | data) = E[ P(G ≤ x) ].
+    """
+
+    @quiet
+    def __init__(self, engine: Engine, future: Future, after: float | None, by: float) -> None:
+        self._engine, self._future, self._ages = (
+            engine,
+            future,
+            (future.start if after is None else after, by),
+        )
+        self.most = future.scheme.n - future.seen
+        gains, weights = engine.values(self._gain, self._place)
+        order = np.argsort(gains)
+        self._gains, self._weights = gains[order], weights[order] / weights.sum()
+        self._places = self._place(self._gains)
+        self._below = np.append(0, self._weights.cumsum())
+        self._above = np.append(self._weights[::-1].cumsum()[::-1], 0)
+
+    def tail(self, k: int, upper: bool) -> float:
+        gap, near = self._near(k)
+        chances = (gap.cdf if upper else gap.sf)(self._gains[near])
+        return self._weights[near] @ chances + (self._above[near.stop] if upper else self._below[near.start])
+
+    def mass(self, k: int) -> float:
+        if k == self.most:
+            return self.tail(k - 1, upper=True)
+        gap, near = self._near(k)
+        return float(self._weights[near] @ np.exp(gap.logpdf(self._gains[near])) / gap.last_rate)
 
     @quiet
     def mean(self) -> float:
-        """Return the expected number of failures."""
-        scheme, rate = self._scheme, self._scheme.rate(self._seen + 1)
-        if math.isinf(self._most):
-            terms = rate * self._hazards * self._weights
-            # When the least likely nodes carry the sum, it grows without end as the grid does.
-            return (
-                math.inf if terms[self._above[:-1] < 1e-13].sum() > terms.sum() / 100 else float(terms.sum())
-            )
-        if rate == self._most * scheme.fall:
-            return float(self._most * self._weights @ -np.expm1(-scheme.fall * self._hazards))
-        return float(np.sum(self.sf(np.arange(self._most))))
+        scheme, seen, _ = self._future
+        rate = scheme.rate(seen + 1)
+        if math.isinf(self.most):  # records are a Poisson process in the hazard
+            mean = rate * self._engine.mean_gain(*self._ages, scheme.lower)
+            return NoMean(mean) if math.isinf(mean) else mean
+        # With N ranks to come, E[K | x] = γ (1 - exp(-δx))/δ · P(G₂..N > x) + N · P(G₁..N ≤ x).
+        means = self.most * scheme.gap(seen, scheme.n).cdf(self._gains)
+        if self.most > 1:
+            unfinished = scheme.gap(seen + 1, scheme.n).sf(self._gains)
+            means = means + np.fmax(rate * failed_share(self._gains, scheme.fall) * unfinished, 0)
+        return float(self._weights @ means)
 
-    def interval(self, level: float = 0.95) -> Interval:
-        """Return the equal-tailed range of counts. Being whole numbers, they hold at least `level`."""
-        miss = (1 - probability_level(level)) / 2
-        return Interval(*self.ppf([miss, 1 - miss]).tolist())
+    def _gain(self, life: Life) -> Array:
+        """Return x. For a later window, it is the gain that gives a unit the same chance from now."""
+        (scheme, _, start), (after, by) = self._future, self._ages
+        within = hazard_gained(life, after, by, scheme.lower)
+        if after == start or scheme.fall == 0:
+            return within
+        alive = np.exp(-scheme.fall * hazard_gained(life, start, after, scheme.lower))
+        return -np.log1p(alive * np.expm1(-scheme.fall * within)) / scheme.fall
 
-    def __repr__(self) -> str:
-        return "Count(mean {:.4g}, 95% in {} to {})".format(self.mean(), *self.interval(0.95))
+    def _place(self, gain: Array) -> Array:
+        """Map a gain to the scale on which the count has a standard deviation of 1."""
+        scheme = self._future.scheme
+        rate, fall = scheme.rate(self._future.seen + 1), scheme.fall
+        if fall == 0:
+            return 2 * np.sqrt(rate * gain)
+        return 2 * np.sqrt(rate / fall) * np.arcsin(np.sqrt(-np.expm1(-fall * gain)))
 
-    def _near(self, count: int) -> tuple[Any, slice]:
-        """Return the gap that takes the count past `count`, and the nodes at which that is in doubt."""
-        gap = self._scheme.gap(self._seen, self._seen + count + 1)
-        place = count_scale(np.array(gap.mean), self._scheme, self._seen)
+    def _near(self, k: int) -> tuple[Gap, slice]:
+        """Return the gap that takes the count past k, and the nodes at which that is in doubt."""
+        scheme, seen, _ = self._future
+        gap = scheme.gap(seen, seen + k + 1)
+        place = self._place(np.array(gap.mean))
         return gap, slice(*np.searchsorted(self._places, [place - _WINDOW, place + _WINDOW]))
-
-    def _tail(self, count: float, upper: bool) -> float:
-        if count < 0 or count >= self._most:
-            return float((count < 0) == upper)
-        gap, near = self._near(int(count))
-        chances = (gap.cdf if upper else gap.sf)(self._hazards[near])
-        return min(
-            1.0,
-            self._weights[near] @ chances + (self._above[near.stop] if upper else self._below[near.start]),
-        )
-
-    def _exactly(self, count: float) -> float:
-        if count % 1 != 0 or not 0 <= count <= self._most:
-            return 0.0
-        if count == self._most:
-            return self._tail(count - 1, upper=True)
-        gap, near = self._near(int(count))
-        return float(self._weights[near] @ np.exp(gap.logpdf(self._hazards[near])) / gap.last_rate)
-
-    def _quantile(self, chance: float) -> float:
-        if chance == 1:
-            return float(self._most)
-        short, enough = -1, 0
-        while self._tail(enough, upper=False) < chance:
-            short, enough = enough, 4 * enough + 1
-            if enough > 2**62:
-                return math.inf
-        while enough - short > 1:
-            middle = (short + enough) // 2
-            short, enough = (middle, enough) if self._tail(middle, upper=False) < chance else (short, middle)
-        return enough
 
 
 @quiet
-def _each(function: Any, values: Array) -> Any:
-    return np.array([function(value) for value in values.ravel()], dtype=float).reshape(values.shape)[()]
+def _each(function: Callable[[float], float], k: ArrayLike) -> Any:
+    counts = numbers(k, "the counts")
+    return np.array([function(count) for count in counts.ravel()], dtype=float).reshape(counts.shape)[()]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from nextfail.arrays import Array
 from nextfail.field_data import durations, inspections
-from nextfail.numerics.tools import Array
 from nextfail.samples import Sample
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from nextfail import validation
 from nextfail.advice import NoAnswer
-from nextfail.numerics.tools import Array
+from nextfail.arrays import Array
 from nextfail.observations import Observations, Rows, merged_rows
 from nextfail.samples import Sample
 from nextfail.schemes import OrderStatistics
@@ -141,12 +141,12 @@ class FieldSample(Sample):
         return Observations.of_rows(self.rows)
 
     @cached_property
-    def values(self) -> Array:  # type: ignore[override]
+    def values(self) -> Array:
         """The times of the timed failures, one for each unit."""
         return _expanded(*self.observations.failures)
 
     @cached_property
-    def withdrawn(self) -> Array:  # type: ignore[override]
+    def withdrawn(self) -> Array:
         """The ages of the withdrawn units, one for each."""
         ages, counts = self.survivors
         return _expanded(ages[ages < self.end], counts[ages < self.end])

@@ -1,4 +1,10 @@
-"""The gap between two ranks on the cumulative hazard scale: a sum of independent exponential steps."""
+"""The gap between two ranks on the cumulative hazard scale: a sum of independent exponential steps.
+
+For d steps whose rates go down by δ each, to γ,
+
+    P(G ≤ g) = I(1 - exp(-δ g); d, γ/δ)    if δ > 0, the regularized incomplete beta function,
+    P(G ≤ g) = P(d, γ g)                   if δ = 0, the regularized incomplete gamma function.
+"""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +13,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from nextfail.numerics.tools import Array, span
+from nextfail._numerics.roots import effective_range
+from nextfail.arrays import Array
+
+_FEW_STEPS = 1000  # up to here a sum over the steps is quick, and more accurate than its closed form
 
 
 @dataclass(frozen=True)
@@ -71,8 +80,9 @@ class Gap:
     def nodes(self, step: float, drop: float = 60) -> tuple[Array, Array]:
         """Return gaps and weights of the trapezoid rule in log G, out to exp(-drop) of the peak."""
         centre, reach = np.full((1, 1), math.log(self.mean)), self.spread * math.sqrt(2 * drop)
+        # A first guess: a normal law's range, with the long left tail of the logarithm of a few steps.
         left, right = 1.2 * reach + drop / self.steps, math.log1p(2 * reach + drop / self.steps)
-        low, high = span(lambda u: u + self.logpdf(np.exp(u)), centre - left, centre + right, drop)
+        low, high = effective_range(lambda u: u + self.logpdf(np.exp(u)), centre - left, centre + right, drop)
         logs = np.arange(low.item(), high.item() + step, step)
         log_weights = logs + self.logpdf(np.exp(logs))
         keep = log_weights > log_weights.max() - drop
@@ -87,7 +97,7 @@ class Gap:
     def _log_constant(self) -> float:
         if self.fall == 0:
             return self.steps * math.log(self.last_rate) - math.lgamma(self.steps)
-        if self.steps <= 1000:
+        if self.steps <= _FEW_STEPS:
             return float(np.log(self._rates).sum()) - math.lgamma(self.steps)
         return self.steps * math.log(self.fall) - float(special.betaln(self.steps, self._shape))
 
@@ -96,7 +106,7 @@ class Gap:
         return self.last_rate + self.fall * np.arange(self.steps, dtype=float)
 
     def _sum_of_powers(self, power: int) -> float:
-        if self.steps <= 1000:
+        if self.steps <= _FEW_STEPS:
             return float((self._rates**-power).sum())
         if self.fall * self.steps < 1e-5 * self.last_rate:
             return self.steps / (self.last_rate + self.fall * (self.steps - 1) / 2) ** power

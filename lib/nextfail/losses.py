@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from nextfail.advice import NoAnswer
 from nextfail.validation import positive
 
 
@@ -11,6 +12,12 @@ class Loss:
     """The loss of stating (d₁, d₂) when Y comes: [width (d₂ - d₁) + early (d₁ - Y)₊ + late (Y - d₂)₊] / σ.
 
     σ is the model's scale, or 1 if it has none. Weibull and lognormal losses are measured in log time.
+
+    Examples
+    --------
+    >>> posterior = nf.Exponential().fit(nf.censored([1, 2, 4], n=10))
+    >>> round(posterior.predict(4).optimal(nf.Loss(1, 10, 10)).upper, 2)
+    7.89
     """
 
     width: float
@@ -20,6 +27,13 @@ class Loss:
     def __post_init__(self) -> None:
         for name in ("width", "early", "late"):
             positive(getattr(self, name), f"the cost `{name}`")
+
+
+def checked_loss(loss: Loss) -> Loss:
+    """Refuse what is not a loss."""
+    if not isinstance(loss, Loss):
+        raise NoAnswer(f"{loss!r} is not a loss", "pass Loss(width, early, late)")
+    return loss
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """What was observed, in the one form that the likelihood reads."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from nextfail.numerics.tools import Array
+from nextfail._numerics.condensing import condense, thin_plane
+from nextfail.arrays import Array
 
 
 class Tally(NamedTuple):
@@ -34,6 +36,8 @@ class Rows(NamedTuple):
     count: Array  # type: ignore[assignment]
     entry: Array
 
+
+_FEW_INTERVALS = 600  # about as many as thinning leaves
 
 NOBODY = Tally(np.empty(0), np.empty(0))
 NO_INTERVALS = Intervals(np.empty(0), np.empty(0), np.empty(0))
@@ -88,6 +92,50 @@ class Observations:
         """Whether every failure's time is known."""
         return not (len(self.left_censored.ages) or len(self.intervals.counts))
 
+    @property
+    def failed_by(self) -> Tally:
+        """For all failures, the ages by which they had come."""
+        parts = self.failures, self.left_censored, self.intervals[1:]
+        return Tally(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def bracketed(self) -> float:
+        """How many failures are known from both sides: timed, or between two ages."""
+        return float(self.failures.counts.sum() + self.intervals.counts.sum())
+
+    def mapped(self, function: Callable[[Array], Array]) -> "Observations":
+        """Return the same on another axis of time."""
+        starts, ends, counts = self.intervals
+        intervals = Intervals(function(starts), function(ends), counts) if len(counts) else self.intervals
+        return self._with(lambda tally: Tally(function(tally.ages), tally.counts), intervals)
+
+    def condensed(self, bins: int = 32) -> "Observations":
+        """Return a few hundred ages that give any smooth life the same likelihood.
+
+        The ages should be on an axis on which lives change over about one unit, and lie near 0.
+        """
+
+        def few(tally: Tally) -> Tally:
+            if len(tally.ages) <= 4 * bins:
+                return tally
+            # Bins widen away from the middle, so that an outlier takes no accuracy from the rest.
+            finite = np.isfinite(tally.ages)
+            places, counts = condense(np.arcsinh(tally.ages[finite] / 3), tally.counts[finite], bins)
+            ages, inverse = np.unique(tally.ages[~finite], return_inverse=True)
+            outside = np.bincount(inverse, tally.counts[~finite])
+            return Tally(np.append(3 * np.sinh(places), ages), np.append(counts, outside))
+
+        starts, ends, counts = intervals = self.intervals
+        if len(counts) > _FEW_INTERVALS:
+            kept, counts = thin_plane(ends * bins / 32, np.log(ends - starts) * bins / 32, counts)
+            intervals = Intervals(starts[kept], ends[kept], counts)
+        return self._with(few, intervals)
+
+    def _with(self, change: Callable[[Tally], Tally], intervals: Intervals) -> "Observations":
+        tallies = {name: each for name, each in vars(self).items() if isinstance(each, Tally)}
+        changed: dict[str, Any] = {name: change(each) for name, each in tallies.items() if len(each.ages)}
+        return replace(self, intervals=intervals, **changed)
+
 
 def merged_rows(lower: Array, upper: Array, count: Array, entry: Array) -> Rows:
     """Sort rows, add up the counts of equal ones, and drop those that count nobody."""
@@ -100,3 +148,18 @@ def merged_rows(lower: Array, upper: Array, count: Array, entry: Array) -> Rows:
     for column in rows:
         column.flags.writeable = False
     return rows
+
+
+def fit_one_instant(seen: Sequence[Observations]) -> bool:
+    """Return whether all lives could have ended at one and the same age, which leaves no spread to see."""
+    worked = np.concatenate([np.append(each.exposures.ages, each.failures.ages) for each in seen])
+    failed = np.concatenate([each.failed_by.ages for each in seen])
+    return bool(worked.max(initial=-np.inf) <= failed.min(initial=np.inf))
+
+
+def all_entered_late(seen: Sequence[Observations]) -> bool:
+    """Return whether no unit is known to have worked from new, so that early lives are wholly unseen."""
+    entered = sum(each.entries.counts.sum() for each in seen)
+    return bool(
+        entered and entered >= sum(each.exposures.counts @ (each.exposures.ages > 0) for each in seen)
+    )

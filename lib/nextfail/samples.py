@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from nextfail import validation
 from nextfail.advice import NoAnswer
-from nextfail.numerics.tools import Array
+from nextfail.arrays import Array
 from nextfail.observations import NOBODY, Observations, Rows, Tally, merged_rows
 from nextfail.schemes import OrderStatistics, Records, Scheme
 
@@ -201,9 +201,6 @@ class Sample:
         if self.m > self.first:
             return f"ranks {self.first} to {self.m}"
         return f"rank {self.m}" if self.m else "no failure"
-
-    def _exposures(self) -> Tally:
-        return self.observations.exposures
 
     def _stopping_time(self, until: float | None) -> float | None:
         if until is None:

@@ -1,6 +1,12 @@
-"""Sampling schemes. A scheme is the rates of its exponential steps on the cumulative hazard scale."""
+"""Sampling schemes. On the scale of the cumulative hazard H, ordered values have independent steps,
+
+    H(Tⱼ) - H(Tⱼ₋₁) ~ Exp(γⱼ),
+
+which is Rényi's representation. A scheme is its rates γⱼ.
+"""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,16 +15,16 @@ from nextfail.gaps import Gap
 from nextfail.validation import number, positive, whole
 
 
-class Scheme:
+class Scheme(ABC):
     """Ordered values of ranks 1 to `n`, whose step rates go down by `fall` from one rank to the next."""
 
     n: Any  # a whole number, or infinity for records
     fall: float
     lower: bool = False
 
+    @abstractmethod
     def rate(self, rank: Any) -> Any:
         """Return the rate γ of the step that ends at `rank`, a number or an array."""
-        raise NotImplementedError
 
     def gap(self, start: int, end: int) -> Gap:
         """Return the law of the cumulative hazard gained from rank `start` to rank `end`."""
@@ -27,7 +33,13 @@ class Scheme:
 
 @dataclass(frozen=True)
 class OrderStatistics(Scheme):
-    """The failure times of `n` units that start together."""
+    """The failure times of `n` units that start together.
+
+    Examples
+    --------
+    >>> nf.OrderStatistics(5).rate(np.arange(1, 6))
+    array([5, 4, 3, 2, 1])
+    """
 
     n: int
     fall = 1.0
@@ -42,7 +54,13 @@ class OrderStatistics(Scheme):
 
 @dataclass(frozen=True)
 class Records(Scheme):
-    """The successive values of a series' k-th largest element, or its k-th smallest if `lower`."""
+    """The successive values of a series' k-th largest element, or its k-th smallest if `lower`.
+
+    Examples
+    --------
+    >>> nf.Records(k=2).rate(np.arange(1, 4))
+    array([2, 2, 2])
+    """
 
     k: int = 1
     lower: bool = False
@@ -70,6 +88,11 @@ class GeneralizedOrderStatistics(Scheme):
         The step parameter m̃, at least -1. With k = 1, 0 gives order statistics and -1 upper records.
     k : float
         The rate of the last step, above 0.
+
+    Examples
+    --------
+    >>> nf.GeneralizedOrderStatistics(3, m=1, k=1).rate(np.arange(1, 4))
+    array([5., 3., 1.])
     """
 
     n: int

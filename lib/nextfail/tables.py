@@ -36,6 +36,13 @@ class Table(dict[str, list[Any]]):
         return "\n".join([*self.title, *lines, *self.notes])
 
     def _repr_html_(self) -> str:
+        return self.to_html()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def to_html(self) -> str:
+        """Return the table, its title and its notes as HTML."""
         sides = ["left" if _is_text(values) else "right" for values in self.values()]
 
         def row(tag: str, cells: Iterable[Any]) -> str:

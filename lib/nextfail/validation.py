@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nextfail.advice import NoAnswer
-from nextfail.numerics.tools import Array
+from nextfail.arrays import Array
 
 
 def number(value: Any, name: str) -> float:
@@ -33,12 +33,21 @@ def whole(value: Any, name: str, least: int = 1) -> int:
     return int(value)
 
 
-def probability_level(level: Any) -> float:
+def probability_level(level: Any, name: str = "the level") -> float:
     """Return a level strictly between 0 and 1."""
-    if not 0 < number(level, "the level") < 1:
-        hint = f"for {level:g}% write {level / 100:g}" if 1 < level < 100 else "0.95 is usual"
-        raise NoAnswer(f"the level must be between 0 and 1, not {level:g}", f"{hint}")
+    if not 0 < number(level, name) < 1:
+        hint = f"for {level:g}% write {level / 100:g}" if 1 < level < 100 else "for 95% write 0.95"
+        raise NoAnswer(f"{name} must be between 0 and 1, not {level:g}", hint)
     return float(level)
+
+
+def generator(rng: Any, random_state: Any = None) -> np.random.Generator:
+    """Return a generator, from a seed or a generator that has our name or scipy's."""
+    if rng is not None and random_state is not None:
+        raise NoAnswer("rng and random_state are the same thing", "give only one")
+    seed = random_state if rng is None else rng
+    legacy = isinstance(seed, np.random.RandomState)
+    return np.random.default_rng(seed.randint(2**31, size=4) if legacy else seed)
 
 
 def numbers(values: Any, name: str, missing: float | None = None) -> Array:

@@ -53,8 +53,8 @@ DESIGNS = [type_two, doubly_censored, time_stopped, suspended, upper_records, lo
 
 
 def with_sample(posterior, sample):
-    other = Posterior(posterior.model, [sample])
-    other.estimate, other._log_time = posterior.estimate, posterior._log_time
+    other = Posterior(posterior.model, [sample], posterior.engine)
+    other.estimate = posterior.estimate
     return other
 
 

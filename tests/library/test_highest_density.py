@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import nextfail as nf
-from nextfail.laws.highest_density import hpd, shortest
+from nextfail._laws.highest_density import hpd, shortest
 
 
 class Law:

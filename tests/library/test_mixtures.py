@@ -242,7 +242,7 @@ def test_known_parameters_give_the_true_law():
 
 
 def test_a_missed_accuracy_is_reported(monkeypatch):
-    monkeypatch.setattr("nextfail.mixtures.ladder._MOST_NODES", 0)
+    monkeypatch.setattr("nextfail._engines.mixture.ladder._MOST_NODES", 0)
     ordered = replace(
         PAPER, log_factor=lambda p, theta1, theta2, a1, a2: np.where(a1 < a2, 0, -np.inf), digits=6
     )

@@ -6,18 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, quiet
 from nextfail.assessment.shares import SIMULATIONS, shares
-from nextfail.models.location_scale import Lognormal, Normal, Weibull
-from nextfail.models.rate import Exponential
-from nextfail.numerics.tools import Array, quiet
-from nextfail.posterior import Posterior
+from nextfail.model import Fitted
 from nextfail.samples import Sample
-from nextfail.shifted.model import ShiftedExponential
 from nextfail.validation import numbers, probability_level
 
 _FEWEST_FAILURES = 5
 _FEW_FAILURES = 20  # below this, a pass says little
-_ALTERNATIVES = (Weibull(), Lognormal(), Normal(), ShiftedExponential(), Exponential())
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +76,12 @@ class Check:
 
 
 @quiet
-def check(posterior: Posterior, level: float = 0.95) -> Check:
+def check(posterior: Fitted, level: float = 0.95) -> Check:
     """Check a fitted model's family against its first sample, by a test of size 1 - `level`."""
     if probability_level(level) > 0.999:
         raise NoAnswer(f"the check resolves levels up to 0.999, not {level}", "0.95 is usual")
     family, failures = type(posterior.model).__name__, len(posterior.sample.values)
-    ages = _ages(posterior._samples)
+    ages = _ages(posterior.samples)
     if failures < _FEWEST_FAILURES:
         verdict = (
             f"Too few failures to check the {family} model: that takes {_FEWEST_FAILURES} failure times, "
@@ -111,7 +107,7 @@ def check(posterior: Posterior, level: float = 0.95) -> Check:
     return Check(family, level, passed, p_value, verdict, suggestion, *plot, ages)
 
 
-def _test(posterior: Posterior, level: float) -> tuple[bool, float, tuple[Array, Array, Array, Array, Array]]:
+def _test(posterior: Fitted, level: float) -> tuple[bool, float, tuple[Array, Array, Array, Array, Array]]:
     """Rank the sample's worst point among those of simulated samples.
 
     The arcsine of a share's root is nearly normal, even at the plot's corners.
@@ -130,8 +126,8 @@ def _test(posterior: Posterior, level: float) -> tuple[bool, float, tuple[Array,
     return as_far > allowed, as_far / (SIMULATIONS + 1), plot
 
 
-def _first_to_pass(posterior: Posterior, level: float) -> str | None:
-    for model in _ALTERNATIVES:
+def _first_to_pass(posterior: Fitted, level: float) -> str | None:
+    for model in posterior.model.rivals:
         if type(model) is type(posterior.model):
             continue
         try:

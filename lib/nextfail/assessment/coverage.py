@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, Seed, quiet
 from nextfail.joint.regions import Region
-from nextfail.lives import Life
+from nextfail.known import KnownLife
 from nextfail.losses import Optimum
-from nextfail.models.rate import Exponential, ExponentialPosterior
-from nextfail.numerics.tools import Array, Seed, quiet
+from nextfail.models.posteriors import ExponentialPosterior
+from nextfail.models.rate import Exponential
 from nextfail.priors import JEFFREYS, GammaPrior, PriorMixture
 from nextfail.samples import Sample
 from nextfail.schemes import Scheme, as_scheme
@@ -71,7 +72,7 @@ def simulate_coverage(
     rank: int | None = None,
     *,
     new: Scheme | int | None = None,
-    truth: Life | float = 1,
+    truth: KnownLife | float = 1,
     prior: GammaPrior | PriorMixture = JEFFREYS,
     plug_in: bool = False,
     trials: int = 10_000,
@@ -103,7 +104,7 @@ def simulate_coverage(
         The source of randomness, or its seed.
     """
     model = Exponential(prior)
-    life = truth if isinstance(truth, Life) else model.given(truth)
+    life = truth if isinstance(truth, KnownLife) else model.given(truth)
     tests = _Tests(life, as_scheme(n), whole(m, "m"), whole(trials, "trials"), np.random.default_rng(rng))
     start = tests.end if new is None else np.zeros(len(tests.end))
 
@@ -138,7 +139,9 @@ def simulate_coverage(
 class _Tests:
     """Simulated tests. They are drawn in batches from stored seeds, so that only one batch is in memory."""
 
-    def __init__(self, life: Life, scheme: Scheme, m: int, trials: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, life: KnownLife, scheme: Scheme, m: int, trials: int, rng: np.random.Generator
+    ) -> None:
         if scheme.lower:
             raise NoAnswer("lower records have no time on test", "simulate order statistics or upper records")
         self.life, self.scheme, self.m, self.rng = life, scheme, m, rng
@@ -157,7 +160,7 @@ class _Tests:
         scheme, seen = (self.scheme, self.m) if new is None else (as_scheme(new), 0)
         gaps = [scheme.gap(i, j).draw(len(self.end), self.rng) for i, j in pairwise([seen, *ranks])]
         spent = self.life.cumulative_hazard(self.end)[:, None] if new is None else 0
-        return self.life._time_at(spent + np.column_stack(gaps).cumsum(axis=1), scheme.lower)
+        return self.life.life.age_at(spent + np.column_stack(gaps).cumsum(axis=1), scheme.lower)
 
 
 def _as_answer(answer: Any, start: float) -> Answer:

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from nextfail._numerics.condensing import condense
+from nextfail._numerics.conditionals import FINE, GammaConditionals
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, quiet
 from nextfail.gaps import Gap
 from nextfail.joint.waits import log_average, log_wait_density
-from nextfail.models.theta import Rate
-from nextfail.numerics.lines import FINE, GammaLines
-from nextfail.numerics.tools import Array, condense, quiet
 from nextfail.priors import JEFFREYS, GammaPrior
 from nextfail.schemes import OrderStatistics
+from nextfail.theta import Rate
 from nextfail.validation import numbers, whole
 
 
@@ -133,7 +134,7 @@ def _bayes_pair_risk(gaps: tuple[Gap, Gap], a: float, log_ratio: Array, weights:
             log_wait_density(gap, v - shift, g) - gap.logpdf(g) for gap, g in zip(gaps, gains, strict=True)
         )
 
-    unit_mean = Rate(GammaLines(np.full((1, 1), a), np.log([[a]]), np.zeros((1, 1)), FINE))
+    unit_mean = Rate(GammaConditionals(np.full((1, 1), a), np.log([[a]]), np.zeros((1, 1)), FINE))
     used = mass > 1e-13
     logs = log_average(unit_mean, log_factor, shift[used], np.exp(first[used]), np.exp(second[used]))
     scale = log_average(unit_mean, lambda v, zero: zero, np.zeros(1)).item()  # the rounding of log Γ(a)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Array, quiet
 from nextfail.assessment.nonparametric import Spans, steps
-from nextfail.numerics.tools import Array, quiet
 from nextfail.observations import Rows
 from nextfail.samples import Sample
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nextfail.advice import NoAnswer
-from nextfail.numerics.tools import Array, quiet
+from nextfail.arrays import Array, quiet
 from nextfail.observations import Rows
 from nextfail.samples import Sample
 from nextfail.schemes import OrderStatistics

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg
 
+from nextfail.arrays import Array
 from nextfail.assessment.shares import SIMULATIONS
 from nextfail.lives import Life
-from nextfail.numerics.tools import Array
 from nextfail.observations import Rows
 
 _MOST_PERIODS = 24

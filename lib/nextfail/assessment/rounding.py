@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from nextfail import validation
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array
 from nextfail.field_data import inspections
-from nextfail.numerics.tools import Array
 from nextfail.samples import Sample
 from nextfail.schemes import OrderStatistics
 

@@ -10,22 +10,19 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nextfail.arrays import Array
 from nextfail.lives import Life
-from nextfail.models.location_scale import LocationScale
-from nextfail.models.rate import RateModel
-from nextfail.numerics.tools import Array
-from nextfail.posterior import Posterior
+from nextfail.model import Fitted
 from nextfail.samples import Sample
-from nextfail.shifted.model import ShiftedExponential
+from nextfail.standards import StandardLife
 
 SIMULATIONS = 1999
 _MOST_POINTS = 61
-_TWO_PARAMETERS = (LocationScale, ShiftedExponential)
 
 
-def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
+def shares(posterior: Fitted) -> tuple[Array, Array, Array]:
     """Return some of the failure times, their shares, and a column of shares for each simulation."""
-    sample, life = posterior.sample, posterior.estimate()
+    sample, life = posterior.sample, posterior.estimate().life
     times = _untied(sample, life)
     rates = _rates(sample, life, times)
     kept = _thinned(len(times))
@@ -34,10 +31,10 @@ def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
     hazards = _simulate(mean, variance)
 
     # A table between y and the cumulative hazard, which saves inverting a life at every draw.
-    stretches = isinstance(posterior.model, _TWO_PARAMETERS)
-    axis, member = _axis(posterior, life), posterior.model.given(1, 1) if stretches else life
+    stretches = posterior.model.stretches
+    axis, member = _axis(posterior, life), posterior.model.given(1, 1).life if stretches else life
     logs = np.linspace(np.log(hazards.min()), np.log(hazards.max()), 1024)
-    table = axis(member._time_at(np.exp(logs), sample.scheme.lower))
+    table = axis(member.age_at(np.exp(logs), sample.scheme.lower))
     sign = np.sign(table[-1] - table[0])
     y = np.column_stack([sign * axis(times[kept]), np.interp(np.log(hazards), logs, sign * table)])
 
@@ -52,16 +49,16 @@ def shares(posterior: Posterior) -> tuple[Array, Array, Array]:
     return sample.values[kept[:-1]], parts[:, 0], parts[:, 1:]
 
 
-def _axis(posterior: Posterior, life: Life) -> Callable[[Array], Array]:
+def _axis(posterior: Fitted, life: Life) -> Callable[[Array], Array]:
     """Return the scale of time y on which the parameters shift, or shift and stretch, the whole law.
 
     A mixture has none. Its fitted hazard stands in, which makes its test conservative.
     """
-    if isinstance(posterior.model, _TWO_PARAMETERS):
-        return np.log if posterior._log_time else np.asarray
-    if isinstance(posterior.model, RateModel):
-        return posterior.model._axis.forward
-    return lambda t: np.log(life._along(t, posterior.sample.scheme.lower)[0])
+    if posterior.model.stretches:
+        return np.log if posterior.engine.log_time else np.asarray
+    if isinstance(life, StandardLife):
+        return life.axis.forward
+    return lambda t: np.log(life.hazards(t, posterior.sample.scheme.lower)[0])
 
 
 def _untied(sample: Sample, life: Life) -> Array:
@@ -71,7 +68,7 @@ def _untied(sample: Sample, life: Life) -> Array:
     # A heap on the first mark after 0 shows that times were rounded up, as at inspections.
     rounded_up = counts[0] > 1 and math.isclose(values[0], resolution)
     high = values if rounded_up else values + resolution / 2
-    low = np.maximum(high - resolution, life._least)
+    low = np.maximum(high - resolution, life.least)
     if sample.until is not None and not sample.scheme.lower:
         high = np.minimum(high, sample.until)
     place = np.arange(len(sample.values)) - np.repeat(counts.cumsum() - counts, counts) + 0.5
@@ -85,8 +82,8 @@ def _rates(sample: Sample, life: Life, times: Array) -> Array:
     rates = np.array(sample.scheme.rate(np.arange(1, sample.first + len(times))), dtype=float)
     if len(sample.withdrawn):
         lower = sample.scheme.lower
-        ends = np.append(0, life._along(times, lower)[0])
-        left = np.sort(life._along(sample.withdrawn, lower)[0])
+        ends = np.append(0, life.hazards(times, lower)[0])
+        left = np.sort(life.hazards(sample.withdrawn, lower)[0])
         gone = np.searchsorted(left, ends, side="right")
         step = np.searchsorted(ends, left) - 1  # the step during which each unit left
         inside = (step >= 0) & (step < len(times))

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail._numerics.special import mirror
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, quiet
 from nextfail.gaps import Gap
-from nextfail.numerics.tools import Array, mirror, quiet
 from nextfail.priors import GammaPrior, PriorMixture
 from nextfail.samples import Sample
 from nextfail.schemes import Scheme, as_scheme
@@ -29,7 +30,7 @@ def mspe(posterior: Any, rank: int, new: Scheme | int) -> float:
     rank, scheme = whole(rank, "the rank"), as_scheme(new)
     if rank > scheme.n:
         raise NoAnswer(f"rank {rank} is past the last rank, {scheme.n}", f"ask for 1 to {scheme.n}")
-    m, theta = _count(posterior._samples), posterior.theta.mean()
+    m, theta = _count(posterior.samples), posterior.theta.mean()
     if not 0 < theta < math.inf:
         raise NoAnswer("the estimate of θ is beyond the range of floats", "check the model's rate=")
 

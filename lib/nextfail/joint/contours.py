@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, quiet
 from nextfail.gaps import Gap
 from nextfail.joint.regions import TOO_VAGUE, Region
-from nextfail.models.theta import Rate
-from nextfail.numerics.tools import Array, quiet
+from nextfail.theta import Rate
 
 if TYPE_CHECKING:
     from nextfail.joint.pairs import Pair
@@ -44,7 +44,7 @@ class DensityTable:
         narrowest = min(range(3), key=lambda i: variables[i].spreads.max())
         step = min(0.3, 0.6 * min(variable.spreads.min() for variable in variables))
         nodes, self.weights = (
-            theta._nodes(step) if narrowest == 2 else (first, second)[narrowest].nodes(step, _DROP)
+            _rate_nodes(theta, step) if narrowest == 2 else (first, second)[narrowest].nodes(step, _DROP)
         )
         self.nodes, pivot = np.log(nodes), variables.pop(narrowest)
         self.across, self.along = variables
@@ -208,14 +208,21 @@ def _log_gap(gap: Gap, log_waits: list[int]) -> _Variable:
     return _Variable(density, np.log([gap.mean]), np.array([gap.spread]), low, high, np.array(log_waits))
 
 
+def _rate_nodes(theta: Rate, step: float) -> tuple[Array, Array]:
+    """Return values of θ and their weights, at most `step` apart in log θ."""
+    rows = theta.rows
+    v, weights = rows.nodes(max(1, float((rows.high - rows.low).max()) / (rows.count - 1) / step))
+    return np.exp(v).ravel(), (weights * rows.masses).ravel()
+
+
 def _log_rate(theta: Rate) -> _Variable:
-    lines = theta._lines
+    lines = theta.rows
 
     def density(v: Array) -> Array:
-        return (theta._masses @ np.exp(lines.log_density(v.reshape(1, -1)))).reshape(v.shape)
+        return (theta.rows.masses[:, 0] @ np.exp(lines.log_density(v.reshape(1, -1)))).reshape(v.shape)
 
     centres, spreads, low, high = np.c_[lines.centre, lines.spread, lines.low, lines.high][
-        theta._masses > 1e-12
+        theta.rows.masses[:, 0] > 1e-12
     ].T
     return _Variable(density, centres, spreads, low, high, np.array([-1, -1]))
 

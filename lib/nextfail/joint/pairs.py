@@ -1,23 +1,22 @@
 """Any two future failures together."""
 
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, Seed, quiet
+from nextfail.futures import Future
 from nextfail.gaps import Gap
 from nextfail.joint.contours import DensityTable, HighestDensity
 from nextfail.joint.regions import joint_start
 from nextfail.joint.two_step import TwoStep
 from nextfail.joint.waits import Waits, log_average, log_wait_density
-from nextfail.numerics.tools import Array, Seed, quiet
 from nextfail.predictive import Predictive
+from nextfail.theta import Rate
 from nextfail.validation import number, numbers, positive, probability_level, whole
-
-if TYPE_CHECKING:
-    from nextfail.models.rate import ExponentialPosterior
 
 
 class Pair:
@@ -29,14 +28,15 @@ class Pair:
         r and s.
     """
 
-    def __init__(self, posterior: "ExponentialPosterior", r: int, s: int) -> None:
+    def __init__(self, posterior: Any, r: int, s: int) -> None:
         sample, r, s = posterior.sample, whole(r, "the rank r"), whole(s, "the rank s")
         self._posterior, self._theta, self._start = posterior, posterior.theta, joint_start(posterior)
         if r >= s:
             raise NoAnswer(f"r = {r} must be below s = {s}", "give two different ranks, the earlier first")
         if r <= sample.m:
             raise NoAnswer(
-                f"rank {r} has already failed ({posterior._progress()})", f"ask for r > {sample.m}"
+                f"rank {r} has already failed ({Future.of(posterior.sample).progress})",
+                f"ask for r > {sample.m}",
             )
         if s > sample.scheme.n:
             raise NoAnswer(f"rank {s} is past the last rank", f"ask for s ≤ {sample.scheme.n}")
@@ -56,7 +56,7 @@ class Pair:
     @property
     def gap(self) -> Predictive:
         """The law of the wait from failure r to failure s."""
-        return self._posterior._wait(self._theta, self._gaps[1], 0.0, "rank {} to {}".format(*self.ranks))
+        return self._theta.wait(self._gaps[1], 0.0, "rank {} to {}".format(*self.ranks))
 
     @quiet
     def pdf(self, x_r: ArrayLike, x_s: ArrayLike) -> Any:
@@ -153,11 +153,12 @@ class Pair:
         logs[inside] = log_average(self._theta, log_factor, *columns)
         return logs
 
+    @quiet
     def _given(self, known: int, wait: Array, start: float, name: str) -> Predictive:
         seen, coming = self._gaps[known], self._gaps[1 - known]
         wait = self._clipped(seen, wait)
-        theta = self._theta._tilted(lambda rates: log_wait_density(seen, np.log(rates), wait))
-        return self._posterior._wait(theta, coming, start, name)
+        theta = Rate(self._theta.rows.reweighted(partial(log_wait_density, seen, wait=wait)))
+        return theta.wait(coming, start, name)
 
     def _second_waits(self, waits: Array) -> Waits:
         """Return the laws of the second wait, given each of the first."""

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.advice import NoAnswer
-from nextfail.numerics.tools import Array, quiet
-from nextfail.posterior import Posterior
+from nextfail.arrays import Array, quiet
+from nextfail.futures import Future
+from nextfail.model import Fitted
 from nextfail.validation import numbers
 
 TOO_VAGUE = (
@@ -102,7 +103,7 @@ class Simplex(Region):
         return np.array([[0, 0], [first, 0], [0, last if len(self.ranks) > 1 else 0]])
 
 
-def joint_start(posterior: Posterior) -> float:
+def joint_start(posterior: Fitted) -> float:
     """Return the age from which a joint prediction's spacings count."""
     if posterior.sample.scheme.lower:
         raise NoAnswer(
@@ -111,7 +112,7 @@ def joint_start(posterior: Posterior) -> float:
         )
     if not posterior.sample.running:
         raise NoAnswer(
-            f"no unit is still running ({posterior._progress()})",
+            f"no unit is still running ({Future.of(posterior.sample).progress})",
             "fit the first failures only, or predict a new test with predict(rank, new=)",
         )
     return posterior.sample.end

@@ -2,22 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, Seed, quiet
+from nextfail.futures import Future
 from nextfail.gaps import Gap
 from nextfail.joint.regions import Simplex, joint_start, rows_of
 from nextfail.joint.waits import log_average
-from nextfail.numerics.tools import Array, Seed, quiet
 from nextfail.predictive import Predictive
+from nextfail.theta import Rate
 from nextfail.validation import number, probability_level, whole
-
-if TYPE_CHECKING:
-    from nextfail.models.rate import ExponentialPosterior
 
 
 class NextFailures:
@@ -32,12 +31,12 @@ class NextFailures:
         The ranks predicted, m + 1 to m + N.
     """
 
-    def __init__(self, posterior: "ExponentialPosterior", N: int) -> None:
+    def __init__(self, posterior: Any, N: int) -> None:
         sample, N = posterior.sample, whole(N, "N, the number of failures to predict,")
         self._posterior, self._start = posterior, joint_start(posterior)
         if sample.running < N:
             raise NoAnswer(
-                f"N = {N} is more than the failures still to come ({posterior._progress()})",
+                f"N = {N} is more than the failures still to come ({Future.of(posterior.sample).progress})",
                 f"ask for at most {sample.running}",
             )
         self.ranks = range(sample.m + 1, sample.m + N + 1)
@@ -53,7 +52,7 @@ class NextFailures:
     def time_on_test(self) -> Predictive:
         """The law of Σ γᵢ Zᵢ, the further time on test until the last of the N failures."""
         theta, count = self._posterior.theta, len(self.ranks)
-        return self._posterior._wait(theta, Gap(count, 1.0, 0.0), 0.0, "the further time on test")
+        return theta.wait(Gap(count, 1.0, 0.0), 0.0, "the further time on test")
 
     @quiet
     def pdf(self, times: ArrayLike) -> Any:
@@ -74,6 +73,7 @@ class NextFailures:
         """Return the mean of each failure time, or infinities if there is none."""
         return self._start + (1 / self._rates).cumsum() * self._posterior.theta.mean(-1)
 
+    @quiet
     def spacing(self, i: int, given: Mapping[int, float] | None = None) -> Predictive:
         """Predict spacing i, from 1 to N.
 
@@ -91,19 +91,20 @@ class NextFailures:
             raise NoAnswer("a given spacing is negative", "it is the wait between two failures")
         if known:
             exposure = sum(self._rate(j) * wait for j, wait in known.items())
-            theta = theta._tilted(lambda rates: len(known) * np.log(rates) - rates * exposure)
+            theta = Rate(theta.rows.reweighted(lambda v: len(known) * v - np.exp(v) * exposure))
         name = f"spacing {i}" + (f" given {known}" if known else "")
-        return self._posterior._wait(theta, Gap(1, rate, 0.0), 0.0, name)
+        return theta.wait(Gap(1, rate, 0.0), 0.0, name)
 
     @quiet
     def spacings_sf(self, waits: ArrayLike) -> Any:
         """Return the probability that every spacing exceeds its entry of `waits`, or of each row."""
         return np.minimum(np.exp(self._log_transform(rows_of(waits, len(self.ranks)), 0)), 1)[()]
 
+    @quiet
     def spacing_correlation(self) -> float:
         """Return the correlation of any two spacings, which is 1/a under a Gamma posterior."""
         theta = self._posterior.theta
-        if theta._order_at_zero <= 2:
+        if theta.rows.order_at_zero <= 2:
             raise NoAnswer(
                 "the spacings have no variance, and so no correlation, unless m + α > 2",
                 "observe more failures, or raise the prior's alpha",

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nextfail.advice import NoAnswer
+from nextfail.arrays import Array, quiet
 from nextfail.joint.regions import TOO_VAGUE, Region
 from nextfail.joint.waits import Waits
-from nextfail.numerics.tools import Array, quiet
 from nextfail.predictive import Interval
 from nextfail.validation import number, probability_level
 
@@ -82,7 +82,7 @@ class TwoStep(Region):
     def _first_step(self) -> tuple[float, float]:
         theta, gap, level = self._pair._theta, self._pair._gaps[0], self._levels[0]
         if self._forms[0] != "centred":
-            wait = self._pair._posterior._wait(theta, gap, 0.0, "the first wait")
+            wait = theta.wait(gap, 0.0, "the first wait")
             return (
                 (0.0, wait.upper_bound(level))
                 if self._forms[0] == "upper"

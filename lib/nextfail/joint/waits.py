@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nextfail._numerics.conditionals import Conditionals, GammaConditionals, NumericConditionals, Rule
+from nextfail._numerics.roots import newton
+from nextfail.arrays import Array
 from nextfail.gaps import Gap
-from nextfail.models.theta import Rate
-from nextfail.numerics.lines import GammaLines, Lines, NumericLines, Rule
-from nextfail.numerics.tools import Array, newton
+from nextfail.theta import Rate
 
 LogFactor = Callable[..., Array]  # of log θ and of one value from each column; concave in log θ
 
@@ -86,19 +87,23 @@ class Waits:
         return (values.reshape(self.masses.shape) * self.masses).sum(axis=1)
 
 
-def _reweighted(theta: Rate, log_factor: LogFactor, columns: list[Array], rule: Rule) -> NumericLines:
+def _reweighted(theta: Rate, log_factor: LogFactor, columns: list[Array], rule: Rule) -> NumericConditionals:
     """Return one line for each entry of the columns and each line of θ."""
-    lines, count = theta._lines, len(columns[0])
+    lines, count = theta.rows, len(columns[0])
 
     def joint(flat: Array) -> Array:
         v = flat.reshape(count, len(lines.low), -1)
         # A numerical line's table ends where its mass does, and the factor may pull θ past that.
-        own = lines.log_density(v) if isinstance(lines, GammaLines) else lines._joint(v) - lines.log_mass
+        own = (
+            lines.log_density(v)
+            if isinstance(lines, GammaConditionals)
+            else lines.log_joint(v) - lines.log_mass
+        )
         return (own + log_factor(v, *(column[:, None, None] for column in columns))).reshape(flat.shape)
 
-    return NumericLines(joint, np.tile(lines.low, (count, 1)), np.tile(lines.high, (count, 1)), rule)
+    return NumericConditionals(joint, np.tile(lines.low, (count, 1)), np.tile(lines.high, (count, 1)), rule)
 
 
-def _log_masses(theta: Rate, reweighted: Lines) -> Array:
-    own = theta._lines.log_mass[:, 0] - theta._log_total
+def _log_masses(theta: Rate, reweighted: Conditionals) -> Array:
+    own = theta.rows.log_mass[:, 0] - theta.rows.log_total
     return reweighted.log_mass.reshape(-1, len(own)) + own

@@ -1,189 +1,244 @@
-"""Location-scale families under the prior 1/σ: the Weibull, the lognormal and the normal."""
+"""Location-scale families: the Weibull, the lognormal and the normal."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy import special
 
+from nextfail._engines.location_scale import free_scale, given_scale, known_scale
+from nextfail._numerics.axes import LINEAR, LOG, Axis, LinearAxis, LogAxis, SupportAxis
 from nextfail.advice import NoAnswer
-from nextfail.gaps import Gap
-from nextfail.laws.law import Law
-from nextfail.laws.sheets import Sheet, SheetLaw
-from nextfail.lives import Life
-from nextfail.models.likelihoods import Likelihood
-from nextfail.models.standards import SMALLEST_EXTREME, Standard, StandardLife, linear_axis, log_axis
-from nextfail.numerics.lines import PLAIN, Lines
-from nextfail.numerics.tools import Array, quiet, span
-from nextfail.posterior import Posterior, checked_samples
+from nextfail.arrays import Array, quiet
+from nextfail.known import KnownLife
+from nextfail.model import Model, checked_samples
+from nextfail.posterior import Posterior
+from nextfail.priors import (
+    JEFFREYS,
+    GammaPrior,
+    PriorMixture,
+    checked_parameter,
+    checked_prior,
+    describe,
+    known,
+)
 from nextfail.samples import Sample
+from nextfail.standards import NORMAL, SMALLEST_EXTREME, Standard, StandardLife
 from nextfail.validation import number, positive
 
-_STEEPEST = 12.0  # log(1/σ) in standardized units. No mass lies there, and beyond it rounding takes over.
 
-
-@dataclass(frozen=True)
-class LocationScale:
-    """Lives for which z = (t - μ)/σ, or (log t - μ)/σ, has a known law. The prior is 1/σ, flat in μ.
+@dataclass(frozen=True, repr=False)
+class LocationScale(Model):
+    """Lives for which z = (t - μ)/σ, or (log t - μ)/σ, has a known law. The prior is flat in μ.
 
     To add a family, subclass this, set `log_time`, and define `hazards`. The hazard of z must not fall.
+
+    Parameters
+    ----------
+    sigma : float or frozen scipy distribution, optional
+        A known σ, or its prior.
+    stopped : {"failure", "time"}
+        How the watching ended, which chooses the prior if `sigma` is not given: 1/σ, exact for a test
+        stopped at a failure, or 1/σ², for data watched until a date.
+
+    Examples
+    --------
+    >>> class Logistic(nf.LocationScale):
+    ...     def hazards(self, z):
+    ...         return np.logaddexp(0, z), -np.logaddexp(0, -z)
+    >>> Logistic().fit(nf.censored([11, 12, 14], n=10)).predict(4).interval(0.9)
+    (14.0, 18.0)
     """
 
     log_time: ClassVar[bool] = False
+    # The parameter that sets the spread, and the power of it that is 1/σ.
+    spread: ClassVar[tuple[str, int]] = ("sigma", -1)
 
+    _: KW_ONLY
+    sigma: Any = field(default=None, repr=False)
+    stopped: str = field(default="failure", repr=False)
+
+    def __post_init__(self) -> None:
+        if self.stopped not in ("failure", "time"):
+            raise NoAnswer(f'stopped must be "failure" or "time", not {self.stopped!r}')
+        if self._assumed is not None:
+            object.__setattr__(self, self.spread[0], checked_parameter(self._assumed, self.spread[0]))
+
+    @abstractmethod
     def hazards(self, z: Array) -> tuple[Array, Array]:
         """Return the cumulative hazard of z and the logarithm of its hazard."""
-        raise NotImplementedError
-
-    def fit(self, sample: Sample, *earlier_samples: Sample) -> "LocationScalePosterior":
-        """Return the posterior given one sample, and any earlier ones from the same population."""
-        samples = checked_samples(self, (sample, *earlier_samples), "positive" if self.log_time else "any")
-        return LocationScalePosterior(self, samples)
-
-    def given(self, mu: float, sigma: float) -> Life:
-        """Return the law of one life when the location and the scale, of t or of log t, are known."""
-        return self._life(number(mu, "mu"), positive(sigma, "sigma"))
-
-    def _life(self, mu: float, sigma: float) -> Life:
-        axis = (log_axis if self.log_time else linear_axis)(mu, sigma)
-        return StandardLife(
-            self._standard, axis, 1.0, 0.0, f"{type(self).__name__} life ({self._describe(mu, sigma)})"
-        )
-
-    def _describe(self, mu: float, sigma: float) -> str:
-        return f"mu={mu:.5g}, sigma={sigma:.5g}"
 
     @cached_property
-    def _standard(self) -> Standard:
+    def standard(self) -> Standard:
+        """The law of z."""
         return Standard(self.hazards)
 
+    @quiet
+    def fit(self, sample: Sample, *earlier_samples: Sample) -> Posterior:
+        """Return the posterior given one sample, and any earlier ones from the same population."""
+        samples = checked_samples(self, (sample, *earlier_samples), "positive" if self.log_time else "any")
+        family, assumed, power = (self.standard, self.log_time, samples), self._assumed, self.spread[1]
+        if assumed is None:
+            return Posterior(self, samples, *free_scale(*family, self.stopped == "time", type(self).__name__))
+        if isinstance(assumed, float):
+            return Posterior(self, samples, known_scale(*family, assumed**-power, self._rate_prior))
+        return Posterior(self, samples, given_scale(*family, assumed, power))
 
+    def given(self, mu: float, sigma: float | None = None) -> KnownLife:
+        """Return the law of one life when the location and the scale, of t or of log t, are known."""
+        sigma = positive(known(sigma, self.sigma, "sigma"), "sigma")
+        return self._given(number(mu, "mu"), sigma, {"mu": mu, "sigma": sigma})
+
+    @property
+    def unknowns(self) -> dict[str, Axis]:
+        return {"mu": LINEAR} | self._unknown_spread
+
+    @property
+    def stretches(self) -> bool:
+        return bool(self._unknown_spread)
+
+    @property
+    def has_flat_prior(self) -> bool:
+        """Whether nothing is assumed of σ."""
+        return self._assumed is None
+
+    @property
+    def assumes_failure_stop(self) -> bool:
+        return self.has_flat_prior and self.stopped == "failure"
+
+    @property
+    def prior_in_words(self) -> str:
+        name, assumed = self.spread[0], self._assumed
+        if assumed is None:
+            return "1/σ, flat in μ" if self.stopped == "failure" else "1/σ², flat in μ"
+        rest = (
+            "flat in μ" if self._rate_prior == JEFFREYS else f"{self._rate_prior!r} on the rate scale^-shape"
+        )
+        return f"{name} {'=' if isinstance(assumed, float) else '~'} {describe(assumed)}, {rest}"
+
+    def parameters_of(self, life: Any) -> dict[str, Any]:
+        return dict(zip(("mu", "sigma"), life.location_and_scale, strict=True))
+
+    def __repr__(self) -> str:
+        options = [
+            f"{self.spread[0]}={describe(self._assumed)}" if self._assumed is not None else "",
+            f"prior={self._rate_prior!r}" if self._rate_prior != JEFFREYS else "",
+            "stopped='time'" if self.stopped == "time" else "",
+        ]
+        return f"{type(self).__name__}({', '.join(filter(None, options))})"
+
+    @property
+    def _assumed(self) -> Any:
+        return getattr(self, self.spread[0])
+
+    @property
+    def _rate_prior(self) -> GammaPrior | PriorMixture:
+        return JEFFREYS
+
+    @property
+    def _unknown_spread(self) -> dict[str, Axis]:
+        assumed = self._assumed
+        if isinstance(assumed, float):
+            return {}
+        return {self.spread[0]: LOG if assumed is None else SupportAxis(*map(float, assumed.support()))}
+
+    def _given(self, mu: float, sigma: float, parameters: dict[str, float]) -> KnownLife:
+        axis = LogAxis(mu, sigma) if self.log_time else LinearAxis(mu, sigma)
+        return KnownLife(StandardLife(self.standard, axis, 1.0, 0.0), type(self).__name__, parameters)
+
+
+@dataclass(frozen=True, repr=False)
 class Weibull(LocationScale):
-    """Lives with the cumulative hazard (t / scale)^shape."""
+    """Lives with the cumulative hazard (t / scale)^shape. Their log has μ = log scale and σ = 1/shape.
+
+    Parameters
+    ----------
+    shape : float or frozen scipy distribution, optional
+        A known shape, or its prior.
+    prior : GammaPrior or PriorMixture
+        With a known shape, the prior of the rate scale^-shape.
+    stopped : {"failure", "time"}
+        As in `LocationScale`.
+
+    Examples
+    --------
+    >>> no_failure = nf.durations([1000], [False], counts=[12])
+    >>> demonstrated = nf.Weibull(shape=2, prior=nf.GammaPrior(1, 0)).fit(no_failure)
+    >>> print(f"{demonstrated.reliability(500).lower_bound(0.9):.4f}")
+    0.9532
+    """
 
     log_time = True
-    _standard = SMALLEST_EXTREME
+    spread = ("shape", 1)
+    standard = SMALLEST_EXTREME
+
+    _: KW_ONLY
+    shape: Any = field(default=None, repr=False)
+    prior: GammaPrior | PriorMixture = field(default=JEFFREYS, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.sigma is not None:
+            raise NoAnswer("a Weibull has a shape in place of sigma", "pass shape=, which is 1/sigma")
+        if checked_prior(self.prior) != JEFFREYS and not isinstance(self.shape, float):
+            raise NoAnswer("a prior on the rate scale^-shape needs a known shape", "pass a number as shape=")
 
     def hazards(self, z: Array) -> tuple[Array, Array]:
         """Return the cumulative hazard of z and the logarithm of its hazard."""
         return SMALLEST_EXTREME.hazards(z)
 
-    def given(self, shape: float, scale: float) -> Life:
+    def given(self, shape: float | None = None, scale: float | None = None) -> KnownLife:
         """Return the law of one life when the shape and the scale are known."""
-        return self._life(math.log(positive(scale, "the scale")), 1 / positive(shape, "the shape"))
+        shape, scale = positive(known(shape, self.shape, "shape"), "the shape"), positive(scale, "the scale")
+        return self._given(math.log(scale), 1 / shape, {"shape": shape, "scale": scale})
 
-    def _describe(self, mu: float, sigma: float) -> str:
-        return f"shape={1 / sigma:.5g}, scale={np.exp(mu):.5g}"
+    @property
+    def unknowns(self) -> dict[str, Axis]:
+        return self._unknown_spread | {"scale": LOG}
+
+    def parameters_of(self, life: Any) -> dict[str, Any]:
+        mu, sigma = life.location_and_scale
+        return {"shape": 1 / sigma, "scale": np.exp(mu)}
+
+    def opened(self, name: str, life: Any) -> Array:
+        # The scale itself overflows at shapes near 0.
+        return life.location_and_scale[0] if name == "scale" else super().opened(name, life)
+
+    @property
+    def _rate_prior(self) -> GammaPrior | PriorMixture:
+        return self.prior
 
 
 class Normal(LocationScale):
-    """Normal lives. A prediction for a new unit can reach below zero."""
+    """Normal lives. A prediction for a new unit can reach below zero. The options are `LocationScale`'s.
+
+    Examples
+    --------
+    >>> nf.Normal().fit(nf.censored([9, 10, 11], n=3)).parameter("mu").interval(0.95)  # Student's interval
+    (7.5159, 12.484)
+    """
+
+    standard = NORMAL
 
     def hazards(self, z: Array) -> tuple[Array, Array]:
         """Return the cumulative hazard of z and the logarithm of its hazard."""
-        cumulative = -special.log_ndtr(-z)
-        log_hazard = cumulative - (z**2 + math.log(2 * math.pi)) / 2
-        return cumulative, np.where(z > 1e3, np.log(z + 1 / z), log_hazard) if np.any(z > 1e3) else log_hazard
+        return NORMAL.hazards(z)
 
 
 class Lognormal(LocationScale):
-    """Lives whose logarithm is normal."""
+    """Lives whose logarithm is normal. The options are `LocationScale`'s.
+
+    Examples
+    --------
+    >>> nf.Lognormal().fit(nf.datasets.turbine_wheels()).parameter("sigma").interval(0.95)
+    (0.58785, 0.97108)
+    """
 
     log_time = True
+    standard = NORMAL
 
     def hazards(self, z: Array) -> tuple[Array, Array]:
         """Return the cumulative hazard of z and the logarithm of its hazard."""
-        return Normal().hazards(z)
-
-
-class LocationScalePosterior(Posterior):
-    """A fitted location-scale family, on a grid of log(1/σ) with a line of -μ/σ at each node."""
-
-    @quiet
-    def __init__(self, model: LocationScale, samples: Sequence[Sample], extra_power: int = 0) -> None:
-        super().__init__(model, samples)
-        self._log_time = model.log_time
-        self._centre, self._unit = self._standardization()
-        self._axis = (log_axis if model.log_time else linear_axis)(self._centre, self._unit)
-        self._likelihood = Likelihood(model._standard, self._axis, samples)
-        # In log(1/σ) and -μ/σ the prior is σ, and each timed failure adds 1/σ.
-        self._power = self._likelihood.timed - 1 + extra_power
-        fall = np.full((1, 1), PLAIN.drop / self._power)
-        reach = fall + np.sqrt(2 * fall)
-        self._range = span(
-            lambda logs: np.where(
-                logs < _STEEPEST, self._lines(np.minimum(logs, _STEEPEST).T).log_mass.T, -np.inf
-            ),
-            -0.5 - np.minimum(reach, fall + 1),
-            0.3 + np.log1p(reach),
-            PLAIN.drop,
-        )
-        self._sheet = self._sheet_of(PLAIN.count(self._range[1] - self._range[0]))
-
-    @quiet
-    def estimate(self) -> Life:
-        """Return the law of one life at the posterior means of 1/σ and μ/σ."""
-        sheet = self._sheet
-        sigma = self._unit / float((sheet.masses * sheet.slopes).sum())
-        return self.model._life(
-            self._centre - sigma * float((sheet.masses * sheet.lines.centre).sum()), sigma
-        )
-
-    def _standardization(self) -> tuple[float, float]:
-        values = np.concatenate([sample.values for sample in self._samples])
-        name = type(self.model).__name__
-        if len(values) < 2:
-            raise NoAnswer(
-                f"{name} has two parameters and needs at least two failure times, but there "
-                f"{('is only one' if len(values) else 'are none')}",
-                "wait for more failures, or use $exponential",
-            )
-        y = np.log(values) if self._log_time else values
-        width = float(np.ptp(y))
-        if width <= 1e-14 * abs(y).max():
-            raise NoAnswer(
-                f"all failure times are equal ({values[0]:g}), so {name} cannot tell their spread",
-                "give at least two distinct times, or use $exponential",
-            )
-        # Units that outlived the failures by far also tell of a wide spread.
-        ends = np.array([each.withdrawn.max(initial=each.end) for each in self._samples])
-        reach = abs((np.log(ends[ends > 0]) if self._log_time else ends) - y.mean()).max(initial=0)
-        return float(y.mean()), math.hypot(width * np.std(y / width), reach / math.sqrt(len(y)))
-
-    def _lines(self, log_slopes: Array) -> Lines:
-        slopes, flat = np.exp(log_slopes), np.zeros_like(log_slopes)
-        offset = self._power * log_slopes + slopes * self._likelihood.total
-        return self._likelihood.lines(slopes, flat, flat - np.inf, offset, PLAIN)
-
-    def _sheet_of(self, count: int) -> Sheet:
-        logs = np.linspace(self._range[0].item(), self._range[1].item(), count)[:, None]
-        working = linear_axis(self._centre, self._unit)
-        lines = self._lines(logs)
-        return Sheet(
-            self.model._standard,
-            self._axis,
-            working,
-            np.exp(logs),
-            lines,
-            lambda: self._sheet_of(2 * count - 1),
-        )
-
-    def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
-        if start is not None and self._log_time:
-            start = math.log(start)
-        return SheetLaw(self._sheet, gap, start, lower, has_mean=self._power > 1)
-
-    def _resolved(
-        self, value: Callable[[Life], Array], scale: Callable[[Array], Array]
-    ) -> tuple[Array, Array]:
-        return self._sheet.resolved(value, scale)
-
-    def _costed(self) -> tuple[Posterior, float]:
-        return self._reweighted, float((self._sheet.masses * self._sheet.slopes).sum()) / self._unit
-
-    @cached_property
-    def _reweighted(self) -> Posterior:
-        return LocationScalePosterior(self.model, self._samples, extra_power=1)
+        return NORMAL.hazards(z)

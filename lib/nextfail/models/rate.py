@@ -1,229 +1,136 @@
-"""Models with one unknown rate θ: the exponential, the generalized exponential and the gamma."""
+"""Models with one unknown rate θ: the exponential, the generalized exponential and the gamma.
+
+For exponential lives, m failures in a total time on test x turn the prior Gamma(α, β) into the posterior
+Gamma(α + m, β + x).
+"""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-from scipy import special
 
+from nextfail._engines.rate import RateEngine, fitted_rows
+from nextfail._engines.standardized import StandardLikelihood
+from nextfail._numerics.axes import LOG, Axis, MirrorAxis
 from nextfail.advice import NoAnswer
-from nextfail.gaps import Gap
-from nextfail.laws.exponential import ExponentialLaw
-from nextfail.laws.law import Law
-from nextfail.laws.sheets import Sheet, SheetLaw
-from nextfail.lives import Life
-from nextfail.models.likelihoods import Likelihood
-from nextfail.models.standards import SMALLEST_EXTREME, Axis, Standard, StandardLife, log_axis, mirror_axis
-from nextfail.models.theta import Rate
-from nextfail.numerics.lines import FINE, Lines
-from nextfail.numerics.tools import Array, quiet
-from nextfail.posterior import Posterior, checked_samples
-from nextfail.predictive import Predictive
-from nextfail.priors import JEFFREYS, GammaPrior, PriorMixture
+from nextfail.arrays import Array, quiet
+from nextfail.known import KnownLife
+from nextfail.model import Model, checked_samples
+from nextfail.models.posteriors import ExponentialPosterior, GeneralizedExponentialPosterior, RatePosterior
+from nextfail.observations import all_entered_late
+from nextfail.priors import JEFFREYS, GammaPrior, PriorMixture, checked_prior
 from nextfail.samples import Sample
-from nextfail.schemes import Scheme
+from nextfail.standards import SMALLEST_EXTREME, Standard, StandardLife, gamma_hazards
 from nextfail.validation import positive
 
-if TYPE_CHECKING:
-    from nextfail.joint.pairs import Pair
-    from nextfail.joint.spacings import NextFailures
 
-_LOG_AXIS = log_axis()
-
-
-class RateModel:
-    """Lives for which log θ + y(t) follows a standard law."""
+class RateModel(Model):
+    """Lives for which log θ + y(t) follows a `standard` law, where y is the `axis`."""
 
     prior: GammaPrior | PriorMixture = JEFFREYS
-    _standard: Standard = SMALLEST_EXTREME
-    _axis: Axis = _LOG_AXIS
+    standard: Standard = SMALLEST_EXTREME
+    axis: Axis = LOG
 
     def __post_init__(self) -> None:
-        if not isinstance(self.prior, GammaPrior | PriorMixture):
-            raise NoAnswer(f"{self.prior!r} is not a prior", "pass GammaPrior(alpha, beta) or a PriorMixture")
-
-    def given(self, theta: float) -> Life:
-        """Return the law of one life when θ is known."""
-        name = f"{type(self).__name__} life (theta={positive(theta, 'theta'):.5g})"
-        return StandardLife(self._standard, self._axis, 1.0, math.log(theta), name)
-
-    @property
-    def _parts(self) -> list[tuple[float, float, float]]:
-        """The alpha, beta and weight of each part of the prior."""
-        prior = self.prior
-        if isinstance(prior, GammaPrior):
-            return [(prior.alpha, prior.beta, 1.0)]
-        return [
-            (part.alpha, part.beta, weight) for part, weight in zip(prior.priors, prior.weights, strict=True)
-        ]
+        checked_prior(self.prior)
 
     @quiet
-    def _lines(self, samples: Sequence[Sample], least: str) -> Lines:
-        likelihood = Likelihood(self._standard, self._axis, checked_samples(self, samples, least))
-        alpha, beta, weight = np.array([part for part in self._parts if part[2] > 0], float).T[..., None]
-        if not likelihood.ranks and not alpha.all():
-            raise NoAnswer(
-                "there is no failure yet, so these data cannot fix the rate",
-                "use a proper prior, as in $prior",
-            )
-        if not beta.all() and not likelihood.terms and not len(likelihood.exposed):
-            raise NoAnswer(
-                "every time is zero, so there is no time on test", "give positive times, or a prior"
-            )
-        offset = np.zeros_like(alpha)
-        if isinstance(self.prior, PriorMixture):
-            offset = np.log(weight) + alpha * np.log(beta) - special.gammaln(alpha)
-        return likelihood.lines(np.ones_like(alpha), alpha, np.log(beta), offset, FINE)
-
-
-class RatePosterior(Posterior):
-    """A fitted model with one unknown rate."""
-
-    def __init__(self, model: RateModel, samples: Sequence[Sample], lines: Lines) -> None:
-        super().__init__(model, samples)
-        self._sheet = Sheet(model._standard, model._axis, model._axis, np.ones_like(lines.centre), lines)
-
-    @cached_property
-    def theta(self) -> Rate:
-        """The posterior law of θ. Its mean is the Bayes estimate."""
-        return Rate(self._sheet.lines)
+    def given(self, theta: float) -> KnownLife:
+        """Return the law of one life when θ is known."""
+        life = StandardLife(self.standard, self.axis, 1.0, math.log(positive(theta, "theta")))
+        return KnownLife(life, type(self).__name__, {"theta": theta})
 
     @property
-    def weights(self) -> tuple[float, ...]:
-        """The weights of a mixed prior's parts, as the data have moved them."""
-        masses = iter(self._sheet.masses[:, 0].tolist())
-        return tuple(next(masses) if weight > 0 else 0.0 for *_, weight in self.model._parts)
+    def unknowns(self) -> dict[str, Axis]:
+        return {"theta": LOG}
 
-    def estimate(self) -> Life:
-        """Return the law of one life at the posterior mean of θ."""
-        if not 0 < (theta := self.theta.mean()) < math.inf:
-            raise NoAnswer(
-                "θ is beyond the range of floats", f"check that {self.model!r} suits the unit of time"
-            )
-        return self.model.given(theta)
+    @property
+    def prior_in_words(self) -> str:
+        return "1/θ" if self.prior == JEFFREYS else f"{self.prior!r} on θ"
 
-    def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
-        bounded = lower and start is not None
-        return SheetLaw(self._sheet, gap, start, lower, has_mean=bounded or self.theta._order_at_zero > 1)
+    def parameters_of(self, life: Any) -> dict[str, Any]:
+        return {"theta": np.exp(life.v)}
 
-    def _resolved(
-        self, value: Callable[[Life], Array], scale: Callable[[Array], Array]
-    ) -> tuple[Array, Array]:
-        return self._sheet.resolved(value, scale)
+    def opened(self, name: str, life: Any) -> Array:
+        return life.v
 
-    def _costed(self) -> tuple[Posterior, float]:
-        return type(self)(self.model, self._samples, self._sheet.lines.tilted(1)), self.theta.mean()
-
-
-class ExponentialPosterior(RatePosterior):
-    """A fitted exponential model, which also predicts several failures jointly."""
-
-    def predict_next(self, N: int) -> "NextFailures":
-        """Predict the next N failures jointly."""
-        from nextfail.joint.spacings import NextFailures
-
-        return NextFailures(self, N)
-
-    def predict_pair(self, r: int, s: int) -> "Pair":
-        """Predict the failures of ranks r < s jointly."""
-        from nextfail.joint.pairs import Pair
-
-        return Pair(self, r, s)
-
-    def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
-        if lower:
-            return super()._law(gap, start, lower)
-        return ExponentialLaw(self._sheet, gap, start or None, lower, has_mean=self.theta._order_at_zero > 1)
-
-    def _wait(self, theta: Rate, gap: Gap, start: float, name: str) -> Predictive:
-        """Return the law of start + G/θ, for any law of θ."""
-        posterior = ExponentialPosterior(self.model, self._samples, theta._lines)
-        return posterior._predictive(lambda each: each._law(gap, start, False), name)
-
-
-class GeneralizedExponentialPosterior(RatePosterior):
-    """A fitted generalized exponential model."""
-
-    def mspe(self, rank: int, new: Scheme | int) -> float:
-        """Return the predictive mean's mean squared error over repeated samples, at the estimate of θ."""
-        from nextfail.assessment.squared_error import mspe
-
-        return mspe(self, rank, new)
-
-    def _law(self, gap: Gap, start: float | None, lower: bool) -> Law:
-        if start is None and not lower and gap.fall == 1 and gap.last_rate % 1 == 0:
-            # Counted from the top, new units have proportional hazards.
-            gap, lower = Gap(int(gap.last_rate), gap.steps, 1.0), True
-        return SheetLaw(self._sheet, gap, start, lower)
-
-    def _costed(self) -> tuple[Posterior, float]:
-        return self, 1.0  # θ is a shape, so the loss has no σ
+    @quiet
+    def _engine(self, samples: Sequence[Sample], sigma: float | None = None) -> RateEngine:
+        likelihood = StandardLikelihood(self.standard, self.axis, samples)
+        return RateEngine(fitted_rows(likelihood, self.prior), self.standard, self.axis, likelihood, sigma)
 
 
 @dataclass(frozen=True)
 class Exponential(RateModel):
-    """Lives with a constant failure rate θ, under a Gamma prior or a mixture of them."""
+    """Lives with a constant failure rate θ, under a Gamma prior or a mixture of them.
+
+    Examples
+    --------
+    >>> nf.Exponential().fit(nf.censored([1, 2, 4], n=10)).predict(4).interval(0.9)
+    (4.0862, 12.572)
+    """
 
     prior: GammaPrior | PriorMixture = JEFFREYS
 
     def fit(self, sample: Sample, *earlier_samples: Sample) -> ExponentialPosterior:
         """Return the posterior given one sample, and any earlier ones from the same population."""
-        samples = (sample, *earlier_samples)
-        return ExponentialPosterior(self, samples, self._lines(samples, "zero"))
+        samples = checked_samples(self, (sample, *earlier_samples), "zero")
+        return ExponentialPosterior(self, samples, self._engine(samples))
 
 
 @dataclass(frozen=True)
 class GeneralizedExponential(RateModel):
-    """Lives with F(t) = (1 - exp(-rate · t))^θ, for a known rate and a prior on the shape θ."""
+    """Lives with F(t) = (1 - exp(-rate · t))^θ, for a known rate and a prior on the shape θ.
+
+    Examples
+    --------
+    >>> lows = nf.records([2.1, 2.6, 1.2, 1.9, 0.7], lower=True)
+    >>> nf.GeneralizedExponential().fit(lows).theta
+    Rate(Gamma(3, 0.68634), mean 4.371)
+    """
 
     prior: GammaPrior | PriorMixture = JEFFREYS
     rate: float = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        positive(self.rate, "the rate")
-
-    @property
-    def _axis(self) -> Axis:  # type: ignore[override]
-        return mirror_axis(self.rate)
+        object.__setattr__(self, "axis", MirrorAxis(positive(self.rate, "the rate")))
 
     def fit(self, sample: Sample, *earlier_samples: Sample) -> GeneralizedExponentialPosterior:
         """Return the posterior given one sample, and any earlier ones from the same population."""
-        samples = (sample, *earlier_samples)
-        return GeneralizedExponentialPosterior(self, samples, self._lines(samples, "positive"))
+        samples = checked_samples(self, (sample, *earlier_samples), "positive")
+        if not self.prior.parts[0][0] and all_entered_late([each.observations for each in samples]):
+            raise NoAnswer(
+                "every unit entered late, so these data cannot rule out any small θ", "pass a proper prior"
+            )
+        # θ is a shape, so a loss has no scale to be divided by.
+        return GeneralizedExponentialPosterior(self, samples, self._engine(samples, sigma=1.0))
 
 
 @dataclass(frozen=True)
 class Gamma(RateModel):
-    """Gamma lives with a known shape and an unknown rate θ, under the prior 1/θ."""
+    """Gamma lives with a known shape and an unknown rate θ, under the prior 1/θ.
+
+    Examples
+    --------
+    >>> nf.Gamma(shape=2).fit(nf.censored([1, 2, 4], n=10)).predict(4).interval(0.9)
+    (4.0, 8.0)
+    """
 
     shape: float
-    _standard: Any = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         positive(self.shape, "the shape")
-        object.__setattr__(self, "_standard", Standard(self._hazards))
+
+    @cached_property
+    def standard(self) -> Standard:  # type: ignore[override]
+        """The law of the logarithm of a life at θ = 1."""
+        return Standard(partial(gamma_hazards, self.shape))
 
     def fit(self, sample: Sample, *earlier_samples: Sample) -> RatePosterior:
         """Return the posterior given one sample, and any earlier ones from the same population."""
-        samples = (sample, *earlier_samples)
-        return RatePosterior(self, samples, self._lines(samples, "positive"))
-
-    def _hazards(self, z: Array) -> tuple[Array, Array]:
-        a, x = self.shape, np.exp(z)
-        log_kernel = a * z - math.lgamma(a)
-        below, above = (
-            np.where(z < -40, np.exp(log_kernel) / a, special.gammainc(a, x)),
-            special.gammaincc(a, x),
-        )
-        cumulative = np.where(below < 0.5, -np.log1p(-below), -np.log(above))
-        # Where the survival function underflows, Legendre's continued fraction gives the hazard.
-        far_hazard = np.log(x + 1 - a - (1 - a) / (x + 3 - a - 2 * (2 - a) / (x + 5 - a)))
-        far = above < 1e-290
-        return (
-            np.where(far, np.fmin(x - log_kernel + far_hazard, np.inf), cumulative),
-            np.where(far, far_hazard, log_kernel - x + cumulative),
-        )
+        samples = checked_samples(self, (sample, *earlier_samples), "positive")
+        return RatePosterior(self, samples, self._engine(samples))

@@ -1,0 +1,110 @@
+"""A posterior on a grid: each row fixes an outer parameter, such as the slope, and has a law of v."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nextfail._laws.law import Law
+from nextfail._numerics.conditionals import Conditionals
+from nextfail.arrays import Array
+from nextfail.engine import Function
+from nextfail.lives import Life
+
+MOST_ROWS = 2000
+_MOST_NODES = 2_000_000
+_MOST_ROWS_OF_NODES = 400
+_STEP = 0.6  # in a place; the trapezoid rule then has about six digits for a law of spread 1
+_NEGLIGIBLE = 1e-7  # a weight
+# Just below the highest frequency of a grid, at which a symmetric peak between two nodes would not show.
+_FREQUENCY = 0.94 * np.pi
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows, their `outer` parameters as a column, and the `life` at (outer, v).
+
+    Where the outer parameters are evenly spaced, `refine` halves their step.
+    """
+
+    rows: Conditionals
+    outer: Array
+    life: Callable[[Array, Array], Life]
+    refine: Callable[[], "Grid"] | None = None
+
+    @cached_property
+    def finer(self) -> "Grid | None":
+        """The same posterior on twice as many rows, if it can have them."""
+        return self.refine() if self.refine and len(self.outer) < MOST_ROWS else None
+
+    def flat_life(self, v: Array) -> Life:
+        """Return the life at values of v, with their last two axes, rows and nodes, made one."""
+        return self.life(np.broadcast_to(self.outer, v.shape[-2:]).ravel(), v.reshape(*v.shape[:-2], -1))
+
+    def nodes(self, place: Function | None = None) -> tuple[Life, Array]:
+        """Return a life and its weights, on nodes between which `place` moves little."""
+        v, weights = self.rows.nodes()
+        life, weights = self.flat_life(v), weights * self.rows.masses
+        if place is None:
+            return life, weights.ravel()
+        places = place(life).reshape(v.shape)
+
+        def roughness(axis: int) -> float:
+            steps = np.nan_to_num(abs(np.diff(places, axis=axis)), posinf=0)
+            return float(steps[np.delete(weights, 0, axis) > _NEGLIGIBLE].max(initial=0)) / _STEP
+
+        along = max(roughness(1), 1)
+        # If the nodes cannot resolve both directions, they leave both equally rough.
+        rough_across = roughness(0) > max(1, 2 * along * v.size / _MOST_NODES)
+        if rough_across and len(self.outer) < _MOST_ROWS_OF_NODES and self.finer:
+            return self.finer.nodes(place)
+        if (fineness := min(along, _MOST_NODES / v.size)) <= 1:
+            return life, weights.ravel()
+        v, weights = self.rows.nodes(fineness)
+        return self.flat_life(v), (weights * self.rows.masses).ravel()
+
+
+def ripple(terms: Array) -> Array:
+    """Return how much evenly spaced terms, along the last axis, change from one to the next.
+
+    It is a Fourier coefficient near the grid's limit. For smooth terms, the sum's relative error is
+    about the square of the ripple's share of the sum.
+    """
+    return abs(terms @ np.exp(1j * _FREQUENCY * np.arange(terms.shape[-1])))
+
+
+class RowAverage(Law):
+    """A law that averages over the rows of a grid, and turns to a finer grid wherever that is needed."""
+
+    grid: Grid
+
+    @abstractmethod
+    def on(self, grid: Grid) -> "RowAverage":
+        """Return the same law on another grid."""
+
+    @cached_property
+    def refined(self) -> "RowAverage":
+        """The same law on the finer grid."""
+        return self.on(self.grid.finer or self.grid)
+
+    def averaged(self, t: Array, upper: Array | None, tails: Array, densities: Array) -> tuple[Array, Array]:
+        """Average tails and densities of the shape (times, rows) over the rows."""
+        masses = self.grid.rows.masses[:, 0]
+        tail, density = tails @ masses, densities @ masses
+        if self.grid.refine:
+            if upper is None:
+                rough = self.rough(densities)
+            else:  # a probability near 1 is only as good as its complement
+                large = tail > 0.5
+                rough = self.rough(abs(large[:, None] - tails), floor=np.where(large, 1e-6, 1e-10))
+            if rough.any() and self.grid.finer:
+                sides = None if upper is None else upper[rough]
+                tail[rough], density[rough] = self.refined.evaluate(t[rough], sides)
+        return tail, density
+
+    def rough(self, values: Array, floor: Array | None = None) -> Array:
+        """Mark the times at which the sum over the rows has under six digits, and more than `floor` errs."""
+        terms = values * self.grid.rows.masses[:, 0]
+        return ripple(terms) > 1e-3 * terms.sum(axis=1) + (1e-9 / self.axis.unit if floor is None else floor)

@@ -1,0 +1,1 @@
+"""The engine of the shifted exponential, whose threshold needs a quadrature of its own."""

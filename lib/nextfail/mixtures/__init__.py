@@ -1,1 +1,0 @@
-"""Two-component mixtures, with a prior on up to five parameters."""

@@ -1,1 +1,0 @@
-"""The shifted exponential, whose threshold needs a quadrature of its own."""
