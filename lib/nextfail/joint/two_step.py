@@ -9,9 +9,9 @@ import numpy as np
 
 from nextfail.advice import NoAnswer
 from nextfail.arrays import Array, quiet
+from nextfail.distribution import Interval
 from nextfail.joint.regions import TOO_VAGUE, Region
 from nextfail.joint.waits import Waits
-from nextfail.predictive import Interval
 from nextfail.validation import number, probability_level
 
 if TYPE_CHECKING:

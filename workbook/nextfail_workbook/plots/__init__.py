@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 import nextfail as nf
 from nextfail.assessment.checks import Check
 from nextfail.joint.regions import Region
-from nextfail.lives import Life
+from nextfail.known import KnownLife
 from nextfail.posterior import Posterior
 
 from .axes import Options, next_color
@@ -26,7 +26,7 @@ Drawer = Callable[[Any, Axes, Options], None]
 _DRAWERS: dict[type, Drawer] = {
     Posterior: draw_posterior,
     nf.Sample: draw_sample,
-    Life: draw_life,
+    KnownLife: draw_life,
     Check: draw_check,
     Region: draw_region,
 }
