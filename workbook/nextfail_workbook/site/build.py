@@ -18,7 +18,7 @@ from ..widgets import frames
 from .page import Site
 
 PAGE_BYTES = 7_800_000
-_FRAMES_PER_PAGE, _FRAMES_PER_EXPLORER = 440, 150
+_FRAMES_PER_PAGE, _FRAMES_PER_EXPLORER = 360, 150
 
 
 def render(paths: Sequence[Path], output: Path, *, student: bool = False) -> Path:

@@ -122,5 +122,5 @@ def _data_url(pixels: Pixels) -> str:
     colours = (palette[at : at + 3] for at in range(0, len(palette), 3))
     picture.putpalette([part for colour in colours for part in ([255] * 3 if min(colour) > 248 else colour)])
     file = io.BytesIO()
-    picture.save(file, "WEBP", lossless=True, method=1, quality=30)
+    picture.save(file, "WEBP", lossless=True, method=2, quality=10)  # from 25 up it takes thrice as long
     return "data:image/webp;base64," + base64.b64encode(file.getvalue()).decode()

@@ -80,9 +80,11 @@ for (const picture of document.querySelectorAll(".picture[data-pieces]")) {
     if (!image.complete) return;
     const pieces = phone.matches ? JSON.parse(picture.dataset.pieces) : [];
     holder.replaceChildren(...pieces.map((piece) => crop(image, piece)));
+    if (picture.matches(".whole")) return;
     picture.classList.toggle("scrolls", picture.scrollWidth > picture.clientWidth + 2);
   };
   image.addEventListener("load", rearrange);
+  holder.addEventListener("click", () => picture.classList.toggle("whole"));
   phone.addEventListener("change", rearrange);
   rearrange();
 }
