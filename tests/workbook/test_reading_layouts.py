@@ -66,6 +66,9 @@ CASES = {
     ),
     "cumulative": case("hours,cumulative failures\n24,2\n48,5\n96.5,9", FOUND, rounded="readout", units=20),
     "inspected again": case("hours,inspected,failed\n24,20,2\n48,18,3\n96.5,15,4", FOUND),
+    "last ok": case("last ok,first failed,qty\n0,24,2\n24,48,3\n48,96.5,4\n96.5,,11", FOUND),
+    "units at start": case("from,to,units at start,failures\n0,24,20,2\n24,48,18,3\n48,96.5,15,4", FOUND),
+    "lifelines": case("lower,upper,observed\n0,10,0\n12,12,1\n15,20,0\n30,inf,0", MIXED),
     "R's codes": case("time,time2,event\n10,10,2\n12,12,1\n15,20,3\n30,30,0", MIXED),
     "letters": case("Time Left,Time Right,Type\n,10,L\n12,12,E\n15,20,I\n30,,R", MIXED),
     "surpyval": case("xl,xr,c\n10,10,-1\n12,12,0\n15,20,2\n30,30,1", MIXED, state="c", failed=0),
@@ -111,6 +114,14 @@ CASES = {
         "installed,entry date,failed\n2024-01-01,2024-01-11,2024-01-31\n2024-06-10,2024-01-11,",
         {(30, 30, 10): 1, (20, inf): 1},
         **AS_OF,
+    ),
+    "found at inspections": case(
+        "installed,last ok,found failed\n2024-01-01,2024-01-11,2024-01-31\n2024-01-01,2024-02-10,",
+        {(10, 30): 1, (40, inf): 1},
+    ),
+    "other numbers beside dates": case(
+        "installed,failed,warranty months,x\n2024-01-16,2024-03-01,24,7\n2024-01-16,2024-03-01,24,9",
+        lives([45, 45]),
     ),
     "nothing has failed": case("installed,failed on\n2024-05-31,\n2024-06-20,", lives([], [30, 10]), **AS_OF),
     "months": case("sold,failed\n2023-11,2024-02\n2024-01,", lives([3], [5]), **AS_OF),
@@ -163,6 +174,10 @@ CASES = {
     ),
     "long": case(
         "ship_period,sales,lag,returns\n1,100,1,1\n1,100,2,2\n1,100,3,5\n2,120,1,2\n2,120,2,1\n3,150,1,3",
+        WARRANTY,
+    ),
+    "long, with plain names": case(
+        "cohort,units,age,failures\n1,100,1,1\n1,100,2,2\n1,100,3,5\n2,120,1,2\n2,120,2,1\n3,150,1,3",
         WARRANTY,
     ),
     "long, by calendar": case(

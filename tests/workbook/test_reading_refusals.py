@@ -22,6 +22,9 @@ REFUSED = {
         "repaired",
     ),
     "repairs, counted": ("serial,hours,failures\nA,900,3\nB,700,1\nC,800,4", {}, "line 2.*repairs"),
+    "repairs of two trucks": ("truck,miles\n1,5\n1,9\n2,4\n2,8", {}, "repaired"),
+    "repairs, numbered": ("Failure number,Cumulative hours\n1,50\n2,130\n3,170", {}, "repaired"),
+    "failures by year": ("year,failures\n2019,3\n2020,5", {}, "calendar years"),
     "repairs, named": ("x,hours\nA,5\nA,8", {"id": "x"}, "repaired"),
     "truncation by type": (
         "Hours,TrunTime,TrunType\n5,100,Right\n8,100,Right",
@@ -110,7 +113,7 @@ def test_files_that_only_resemble_refused_ones(text, failures):
 
 BEGUN = "start,end,status\n2,8,1\n3,12,0"
 ENTERED = {(8, 8, 2): 1, (12, inf, 3): 1}
-# A file, and the readings of the options that its message offers, in their order.
+# A file, and the readings of the options that its message offers, in their order, or the next question.
 QUESTIONS = {
     "modes": ("hours,failure mode\n5,oil seal\n6,shaft\n8,none", [lives([5, 6], [8])]),
     "empty for a survivor": ("hours,event\n5,X\n8,", [lives([5], [8])]),
@@ -132,6 +135,14 @@ QUESTIONS = {
     "a time or bounds": ("hours,lower,upper\n5,4,6\n8,7,9", [{(4, 6): 1, (7, 9): 1}]),
     "a kind of unit": ("unit,hours\nA,5\nA,8", [lives([5, 8])]),
     "an age at entry": ("age at entry,days,event\n55,8,1\n61,12,0", [lives([8], [12])]),
+    "miles or days": (
+        "sold,returned,miles\n2024-01-16,2024-03-01,900\n2024-01-16,,700",
+        [lives([900], [700]), "--as-of"],
+    ),
+    "flags or counts": (
+        "hours,units,failures\n1,5,0\n2,7,1",
+        [{(0, 2): 1, (1, inf): 5, (2, inf): 6}, {(1, inf): 5, (2, 2): 7}],
+    ),
     "a frequency": ("time,frequency\n5,2\n8,2", [lives([5, 5, 8, 8]), lives([5, 8])]),
 }
 
@@ -140,7 +151,12 @@ QUESTIONS = {
 def test_each_option_that_a_question_offers_gives_the_reading_that_it_describes(text, readings):
     with pytest.raises(nf.NoAnswer) as question:
         meaning(text)
-    assert [meaning(text, **options) for options in offers(str(question.value))] == readings
+    for options, reading in zip(offers(str(question.value)), readings, strict=True):
+        if isinstance(reading, str):
+            with pytest.raises(nf.NoAnswer, match=reading):
+                meaning(text, **options)
+        else:
+            assert meaning(text, **options) == reading
 
 
 @pytest.mark.parametrize(

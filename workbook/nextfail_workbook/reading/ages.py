@@ -130,7 +130,7 @@ def _named_as_bounds(columns: list[Column]) -> tuple[Column, Column] | None:
 
 def _may_be_bound(column: Column) -> bool:
     if column.role != "state":
-        return column.role in ("time", "")
+        return column.role in ("time", "") and not column.words & {"units", "number"}
     holds_flags = column.codes <= {*"012"} and column.words != {"right"}
     # As 'right', 'last ok' or 'first failed', but not 'right censored'.
     return bool(column.words & (LOWER | UPPER)) and not holds_flags and "censored" not in column.words

@@ -18,7 +18,7 @@ _SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
 _SPREADSHEET_DAYS = 20_000, 60_000
 # Systems that cannot leave a date empty write one such as 1900-01-01 or 9999-12-31.
 _NO_DATE = re.compile(r"9999-12-31.*|0000-00-00.*|1900-01-0[01].*|1899-12-3[01].*|00:00:00")
-_NO_END = BLANK | SUSPENDED | {"active", "ongoing", "no"}
+_NO_END = BLANK | SUSPENDED | {"ongoing", "no"}
 _DECIMALS = 9  # of a day: below a millisecond, and above the noise of subtracting two dates
 
 

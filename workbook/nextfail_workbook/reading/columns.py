@@ -1,15 +1,11 @@
-"""Which columns hold the times, the states and the counts. In doubt, ask."""
-
-import re
-
-import numpy as np
+"""Which columns hold the times and the counts. In doubt, ask."""
 
 from nextfail import NoAnswer
 
-from .grid import Floats, listed, quoted
-from .numbers import is_number
-from .options import shell_word
+from .grid import listed, quoted
+from .numbers import is_range
 from .reader import Reader
+from .state_column import is_state
 from .table import Column, choices
 from .vocabulary import (
     BLANK,
@@ -18,32 +14,33 @@ from .vocabulary import (
     CUMULATIVE,
     ENDED,
     FAILED,
+    FAILING,
     INSPECTED,
-    INTERVAL,
     LIKE_ENTRY,
-    NO,
-    STATE,
-    STRESS,
     SUSPENDED,
     TIME,
     TIME_UNITS,
     WEAK_COUNT,
-    WEAK_STATE,
     WEAK_TIME,
-    YES,
     code,
 )
 
-_STATE_WORDS = FAILED | SUSPENDED | INTERVAL
 _FLAGS = {*"012"}
+PLURALS = {"failures", "deaths", "events", "returns", "claims"}
 
 
 def is_like_entry(column: Column) -> bool:
     """Whether a column is named like the age at which watching began: tl, t0, age_at_study_start."""
-    named = bool(column.words & LIKE_ENTRY) or code(column.name) in ("t 0", "time 0", "age 0")
-    measures_from_it = column.words & {"since", "from", "after"}
+    named = bool(column.words & LIKE_ENTRY) or code(column.name) in (
+        "t 0",
+        "time 0",
+        "age 0",
+        "time in",
+        "age in",
+    )
+    is_other = column.words & {"since", "from", "after", "units", "number", "n", "count"}
     is_an_age = column.role in ("time", "") and not column.is_years
-    return named and not measures_from_it and is_an_age and column.is_numeric
+    return named and not is_other and is_an_age and column.is_numeric
 
 
 def is_calendar(column: Column) -> bool:
@@ -66,7 +63,10 @@ def time_candidates(reader: Reader, columns: list[Column]) -> list[Column]:
     if not candidates and len(reader.table.columns) == 1:
         candidates = [c for c in columns if c.role in ("", "state")]
     if not candidates and len(numeric) == 1:
-        candidates = [c for c in numeric if c.role == "" or (c.role == "state" and not c.codes <= _FLAGS)]
+        # Beside years, a column of failures counts them.
+        may_be_times = not numeric[0].codes <= _FLAGS and not any(map(is_calendar, columns))
+        candidates = [c for c in numeric if c.role == "" or (c.role == "state" and may_be_times)]
+    candidates = candidates or [c for c in numeric if c.role == "" and all(map(is_range, c.values))]
     return [c for c in candidates if not is_like_entry(c)] or candidates
 
 
@@ -141,13 +141,13 @@ def has_others(columns: list[Column], pair: tuple[Column, Column]) -> bool:
 
 def counts_failures(column: Column) -> bool:
     """Whether a column holds numbers of failures, and not flags."""
-    if not column.words & FAILED - {"f"} or column.role in ("time", "other") or not column.is_numeric:
+    if not column.words & FAILING or column.role in ("time", "other") or not column.is_numeric:
         return False
-    says_so = column.role == "count" or column.words & (CUMULATIVE | {"failures", "deaths", "events"})
+    if column.role == "count":
+        return True
+    flags = {*"01"} if column.words & (PLURALS | CUMULATIVE) else _FLAGS
     may_be_codes = column.words & {"event", "mode", "cause", "type", "code", "status"}
-    return column.role == "count" or (
-        not may_be_codes and bool(column.codes - BLANK - (_FLAGS if not says_so else {*"01"}))
-    )
+    return not may_be_codes and bool(column.codes - BLANK - flags)
 
 
 def find_count(reader: Reader, columns: list[Column]) -> Column | None:
@@ -157,30 +157,19 @@ def find_count(reader: Reader, columns: list[Column]) -> Column | None:
     strong = [c for c in candidates if not c.words <= WEAK_COUNT]
     candidates = strong or [c for c in candidates if c.is_numeric]
     if not candidates:
-        plural = [c for c in columns if c.words & {"failures", "deaths"} and counts_failures(c)]
-        return (
-            plural[0]
-            if len(plural) == 1 and plural[0].codes - {*"12"} and not reader.given("failed")
-            else None
-        )
+        plural = [c for c in columns if c.words & PLURALS and counts_failures(c) and c.codes - {*"12"}]
+        return plural[0] if len(plural) == 1 and not reader.given("failed") else None
     if len(candidates) > 1:
         raise NoAnswer(f"which column counts the units? Pass --count with one of {choices(candidates)}")
     column = candidates[0]
     if strong and (column.words & (COUNT | FAILED | CENSORED) or column.words & {"of", "in", "units"}):
         return column
     repeats = len(column.distinct) < len(reader.whole.rows)
+    has_singles = "1" in column.codes and (repeats or "number" not in column.words)
     if not repeats and column.is_numbering:
         if column.words & {"number", "num"}:
             return None
-    elif (
-        column.words & {"n", "units", "items"}
-        or ("1" in column.codes and (repeats or "number" not in column.words))
-        or (
-            column.words & {"freq", "frequency", "frequencies"}
-            and not column.words & STRESS
-            and _is_binned(reader)
-        )
-    ):
+    elif column.words & {"n", "units", "items"} or has_singles or _is_frequency(reader, column):
         return column
     raise NoAnswer(
         f"does {column} say how many units each row stands for? "
@@ -188,97 +177,11 @@ def find_count(reader: Reader, columns: list[Column]) -> Column | None:
     )
 
 
-def _is_binned(reader: Reader) -> bool:
+def _is_frequency(reader: Reader, column: Column) -> bool:
     """Beside a start and an end, a frequency is a count, as Minitab writes it."""
-    names = [column.words for column in reader.table.columns]
-    return any(name & {"start", "lower", "from"} for name in names) and any(
-        name & {"end", "upper", "to"} for name in names
-    )
-
-
-def _has_state_words(column: Column) -> bool:
-    """Whether the cells alone show a column of states, whatever its name."""
-    codes = column.codes
-    failures = codes & (FAILED | INTERVAL) - ({"left"} if codes == {"left", "right"} else set())
-    return codes <= _STATE_WORDS and bool(failures) and bool(codes & SUSPENDED)
-
-
-def is_state(column: Column) -> bool:
-    if column.role != "state":
-        return column.role != "other" and _has_state_words(column)
-    plainly_named = column.words & (STATE - WEAK_STATE | FAILED | SUSPENDED)
-    if plainly_named and not column.words & {"mode", "cause", "type"}:
-        return not column.is_dated
-    codes = column.codes
-    return bool(codes) and (codes <= YES | NO or codes <= _STATE_WORDS | {"r", "e"})
-
-
-def names_survivors(column: Column) -> bool:
-    """Whether some cell says in words that its unit did not fail at its time."""
-    codes = column.codes
-    if any(len(word) > 2 for word in codes & (SUSPENDED | INTERVAL) - {"left", "right"}):
-        return True
-    return any(re.search("still running|censored|suspended", text) for text in codes)
-
-
-def _may_be_state(reader: Reader, column: Column, ages: Floats) -> bool:
-    """Whether ignoring the column might turn suspensions into failures."""
-    codes = column.codes
-    if names_survivors(column):
-        return True
-    if column.role in ("other", "time", "count") or not codes or column in reader.parts or column.is_dated:
-        return _has_state_words(column)
-    if column.words & (FAILED | SUSPENDED | {"censor", "cens", "censoring"}) or codes == {"left", "right"}:
-        return "side" not in column.words
-    two_words = len(codes) == 2 and not any(map(is_number, column.distinct)) and not column.name.isascii()
-    coded = codes <= YES | NO or (codes <= {*"0123"} and column.role == "state")
-    marks = len(codes) <= 3 and bool(codes & (FAILED | {"s", "+", "*", "x"}))
-    return coded or two_words or marks or _marks_the_end(reader, column, ages)
-
-
-def _marks_the_end(reader: Reader, column: Column, ages: Floats) -> bool:
-    """Whether one value stands only beside the greatest age, as the survivors' does in a stopped test."""
-    if len(column.distinct) > 10 or not np.isfinite(ages).all():
-        return False
-    at_end = ages == ages.max()
-    cells = [row.at(column.index) for row in reader.table.rows]
-    last = [cell for cell, is_last in zip(cells, at_end, strict=True) if is_last]
-    only_last = set(last) - {cell for cell, is_last in zip(cells, at_end, strict=True) if not is_last}
-    return not at_end.all() and any(last.count(cell) > 1 for cell in only_last)
-
-
-def find_state(reader: Reader, columns: list[Column], ages: Floats | None) -> Column | None:
-    """The column of states. With no `ages`, the layout shows its survivors itself, and needs none."""
-    if reader.given("state"):
-        return reader.named["state"]
-    failed = reader.options.failed
-    candidates = [c for c in columns if is_state(c)]
-    if len(candidates) > 1:
-        candidates = [c for c in candidates if c.codes & (_STATE_WORDS | YES | NO | {"2"})] or candidates
-    if not candidates and failed is not None:
-        wanted = {code(value) for value in [failed, *failed.split(",")]}
-        candidates = [c for c in columns if wanted & c.codes and len(c.codes) <= 20]
-    if len(candidates) == 1:
-        return candidates[0]
-    doubtful = candidates or [
-        c for c in columns if (names_survivors(c) if ages is None else _may_be_state(reader, c, ages))
-    ]
-    if doubtful:
-        raise NoAnswer(f"which column says whether a unit failed? Pass {_state_options(doubtful)}")
-    return None
-
-
-def _state_options(columns: list[Column]) -> str:
-    """`--state none` is offered only where no cell speaks against it."""
-    survivors = (SUSPENDED | {"none"}) - {"left", "right"}
-    if len(columns) == 1 and columns[0].codes & survivors and len(columns[0].codes) <= 8:
-        modes = [str(cell) for cell in columns[0].values if code(cell) not in survivors]
-        if modes and not any(map(is_number, columns[0].values)) and not columns[0].codes & INTERVAL:
-            return (
-                f"--state {columns[0].typed} --failed {shell_word(','.join(modes))} if all those are failures"
-            )
-    is_plain = any(names_survivors(column) or is_state(column) for column in columns)
-    return f"--state with {choices(columns)}" + ", or --state none if every row is a failure" * (not is_plain)
+    names = {word for other in reader.table.columns for word in other.words}
+    has_bounds = names & {"start", "lower", "from"} and names & {"end", "upper", "to"}
+    return bool(has_bounds and column.words & {"freq", "frequency", "frequencies"})
 
 
 def check_one_unit(columns: list[Column]) -> None:

@@ -75,7 +75,7 @@ class Options:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
         """Make options of keywords, parsed arguments or the texts in a form. Other keys are passed over."""
-        values = {}
+        values: dict[str, Any] = {}
         for declared in fields(cls):
             value, kind = given.get(declared.name), declared.metadata["kind"]
             if value is None or (value == "" and declared.name != "failed"):

@@ -132,7 +132,7 @@ class Reader:
     def line(self, row: int | np.integer) -> int:
         return self.table.rows[row].line
 
-    def refuse(self, wrong: Flags, problem: str, *columns: Column | None) -> None:
+    def refuse(self, wrong: Flags | np.bool_, problem: str, *columns: Column | None) -> None:
         """Stop at the first row that is wrong. Its cells in `columns` fill the problem's {}."""
         if wrong.any():
             row = self.table.rows[int(wrong.argmax())]

@@ -6,10 +6,13 @@ import numpy as np
 
 from nextfail import NoAnswer
 
-from .grid import Cell, Row, quoted
+from .columns import counts_failures
+from .grid import Cell, Row, quoted, text_of
+from .numbers import rough_values
 from .reader import Reader, Units
 from .table import Column
 from .vocabulary import (
+    CUMULATIVE,
     EQUIPMENT,
     FAILED,
     IDENTITY,
@@ -26,6 +29,7 @@ _CLOSING = SUSPENDED | NO - {"f"} | {"end", "end of observation", "end of histor
 _REPAIR = {"repair", "repaired", "replacement", "replaced", "report"}
 # With fewer than these, a column of machines or of unknown name is more likely a factor of the test.
 _MANY_UNITS = 5
+_OFTEN_FACTORS = {"machine", "device", "item", "motor", "equipment"}
 _MOST_FACTORS = 10
 _WAY_OUT = "For the time to first failure, keep one row a unit: its first failure, or else its greatest age"
 
@@ -40,23 +44,41 @@ def check_one_row_each(reader: Reader) -> None:
         ]
     closings = _closings(reader) if columns else []
     for column in columns:
-        is_sure = reader.given("id") or _names_units(column)
-        is_equipment = bool(column.words & EQUIPMENT)
-        if not (is_sure or is_equipment or any(len(rows) <= len(column.distinct) for rows in closings)):
+        is_named = reader.given("id") or _names_units(column)
+        if not (
+            is_named or column.words & EQUIPMENT or any(len(c) <= len(column.distinct) for c in closings)
+        ):
             continue
         cells = [row.at(column.index) for row in reader.table.rows]
         uses = Counter(cell for cell in cells if cell != "")
-        if (lines := _first_repeat(reader, cells, uses)) is None:
+        if (rows := _first_repeat(reader, cells, uses)) is None:
             continue
         # A history of repairs ends with one row a unit, for the age that it has reached.
-        is_history = any(Counter(cells[row] for row in rows) == Counter(uses.keys()) for rows in closings)
-        many = len(uses) >= _MANY_UNITS and (is_history or column not in reader.parts)
-        if not (is_sure or (is_equipment and (is_history or many)) or (is_history and many)):
-            continue
-        if not is_history and not reader.given("id") and _is_numbered_within_groups(reader, column, cells):
-            continue
-        is_plain = is_history and is_sure
-        raise NoAnswer(_repeated(reader, column, lines, is_plain or reader.given("id")))
+        if any(Counter(cells[row] for row in closing) == Counter(uses.keys()) for closing in closings):
+            if is_named or column.words & EQUIPMENT or len(uses) >= _MANY_UNITS:
+                raise NoAnswer(_repeated(reader, column, rows, is_named))
+        elif reader.given("id") or (
+            (is_named or _names_machines(reader, column, cells))
+            and not _is_numbered_within_groups(reader, column, cells)
+        ):
+            raise NoAnswer(_repeated(reader, column, rows, reader.given("id")))
+
+
+def _names_machines(reader: Reader, column: Column, cells: list[Cell]) -> bool:
+    """Whether a column of equipment has many, or a few whose ages run on from row to row."""
+    if not column.words & EQUIPMENT or column in reader.parts:
+        return False
+    time = next((c for c in reader.table.columns if c.role == "time"), None)
+    if len(column.distinct) >= _MANY_UNITS or time is None or column.words & _OFTEN_FACTORS:
+        return len(column.distinct) >= _MANY_UNITS
+    latest: dict[Cell, float] = {}
+    for cell, age in zip(
+        cells, rough_values([text_of(r.at(time.index)) for r in reader.table.rows]), strict=True
+    ):
+        if not age >= latest.get(cell, 0):
+            return False
+        latest[cell] = age
+    return True
 
 
 def _first_repeat(reader: Reader, cells: list[Cell], uses: Counter[Cell]) -> tuple[Row, Row] | None:
@@ -79,25 +101,23 @@ def _repeated(reader: Reader, column: Column, rows: tuple[Row, Row], is_plain: b
 
 
 def check_one_failure_each(reader: Reader, units: Units) -> None:
-    """Refuse a table that counts several failures on the row of one unit."""
-    failures = [c for c in units.columns if c and c.words & FAILED and c.role != "time"]
-    named = (
-        [reader.named["id"]]
-        if reader.given("id")
-        else [
-            c
-            for c in reader.free()
-            if _names_units(c)
-            or (c.words & EQUIPMENT and _may_name_units(c) and len(c.distinct) == len(reader.whole.rows))
-        ]
-    )
-    several = (units.count > 1) & (units.upper < np.inf)
-    counts_them = len([c for c in units.columns if c]) == 2 and failures and failures[0].is_numeric
-    if any(named) and counts_them and several.any():
+    """Refuse a table that counts several failures on the row of one unit, or numbers them as time runs on."""
+    if reader.given("id") and not reader.named["id"]:
+        return
+    read = [column for column in units.columns if column]
+    numberings = [c for c in reader.free(*read) if c.words & FAILED and c.is_numbering]
+    if numberings and read[0].words & CUMULATIVE:
         raise NoAnswer(
-            f"line {reader.line(units.row[several.argmax()])}: the unit under {named[0]} failed more than "
-            f"once, so these are repairs, not lives. {_WAY_OUT}. Pass --id none if a row stands for several "
-            "units"
+            f"{numberings[0]} and {read[0]} look like the history of a system that is repaired and fails "
+            "again. Those are not lives. Pass --id none if each row is a different unit"
+        )
+    machines = [c for c in reader.free() if c.words & EQUIPMENT and len(c.distinct) == len(reader.whole.rows)]
+    named = reader.named["id"] or next((c for c in reader.free() if _names_units(c) or c in machines), None)
+    several = (units.count > 1) & (units.upper < np.inf)
+    if named and len(read) == 2 and counts_failures(read[1]) and several.any():
+        raise NoAnswer(
+            f"line {reader.line(units.row[several.argmax()])}: the unit under {named} failed more than once, "
+            f"so these are repairs, not lives. {_WAY_OUT}. Pass --id none if a row stands for several units"
         )
 
 

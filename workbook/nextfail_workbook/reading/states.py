@@ -8,6 +8,7 @@ import numpy as np
 
 from nextfail import NoAnswer
 
+from .dates import is_date
 from .grid import Cell, Indices, listed, quoted, text_of
 from .numbers import is_number
 from .options import shell_word
@@ -24,6 +25,7 @@ from .vocabulary import (
     UNCLEAR_CODING,
     YES,
     code,
+    is_blank,
     words,
 )
 
@@ -55,6 +57,12 @@ class UnclearStates(NoAnswer):
 def read_states(reader: Reader, column: Column, r_codes: bool = False) -> Indices:
     """Each row's `State`. `r_codes` says that the bounds have shown 0 to 3 to be R's."""
     cells, failed = reader.table.cells(column), reader.options.failed
+    if column.is_dated and failed is None:
+        reader.notes.append(f"Units with a date under {column} failed, and the others were suspended.")
+        dated = {cell for cell in set(cells) if is_date(cell)}
+        unclear = np.array([cell not in dated and not is_blank(cell) for cell in cells])
+        reader.refuse(unclear, f"{{}} under {column} is not a date. Correct it", column)
+        return np.array([State.FAILED if cell in dated else State.SUSPENDED for cell in cells], dtype=np.intp)
     first_lines: dict[Cell, int] = {}
     for row, cell in zip(reader.table.rows, cells, strict=True):
         first_lines.setdefault(cell, row.line)

@@ -85,13 +85,15 @@ OTHER |= STRESS | REMARKS
 
 FAILED = _set("""
     f fail fails failed failure failures dead death deaths died broken broke event events exact
-    uncensored observed defective cracked ausfall ausfalle ausgefallen defekt panne defaillance
+    uncensored observed defective cracked returned ausfall ausfalle ausgefallen defekt panne defaillance
     defaillant fallo falla falha guasto отказ 失效 故障""")
+FAILING = FAILED - {"f"} | RETURNED  # in a column's name
 CENSORED = _set("censored suspended suspension suspensions susp zensiert censure censurado")
 SUSPENDED = _set("""
     s c + rc suspend censor cens right right_censored running still_running survived survivor
     survivors surviving alive ok pass passed working operating operational in_service intact
-    unfailed not_failed not_cracked uncracked no_failure non_failure did_not_fail no_event withdrawn
+    unfailed not_failed active not_returned
+    not_cracked uncracked no_failure non_failure did_not_fail no_event withdrawn
     removed runout runouts run_out lauft intakt""")
 SUSPENDED |= CENSORED
 # A count under such a name may be of all the units still on test, not of those that left it.
@@ -150,6 +152,8 @@ def role(name: Cell) -> str:
     # Brackets hold a unit or a legend, which speaks only if the name itself does not.
     main = set(words(re.sub(r"[(\[].*", "", text_of(name)[:200], flags=re.DOTALL))) or every
     outcomes = (FAILED | SUSPENDED) - {"c", "right"}
+    if every & {"warranty", "per", "rated"} and main & TIME and not main & (FAILED | {"age"}):
+        return "other"  # a limit or a rate, and no age
     if every & {"hz", "khz", "kg", "date", "timestamp"} or text_of(name)[:2].casefold() in ("n°", "nº"):
         return "other"
     if main & TIME and not main & (OTHER - _set("unit item part specimen sample no current")):

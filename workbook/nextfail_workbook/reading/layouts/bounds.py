@@ -4,9 +4,9 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading.ages import Ages
-from nextfail_workbook.reading.columns import find_state
 from nextfail_workbook.reading.grid import Flags, Indices
 from nextfail_workbook.reading.reader import Reader, Units
+from nextfail_workbook.reading.state_column import find_state
 from nextfail_workbook.reading.states import State, UnclearStates, read_states
 from nextfail_workbook.reading.table import Column
 from nextfail_workbook.reading.vocabulary import BEGIN, code
@@ -57,6 +57,11 @@ def _states(
             states = read_states(reader, state, r_codes)
             if r_codes:  # R looks at the second time only for an interval
                 np.copyto(ages.upper, ages.lower, where=(states != State.INTERVAL) & (ages.lower > 0))
+            elif _flags_exact_failures(ages, states):
+                reader.notes.append(
+                    "That marks the exact failures: other units with two bounds failed between."
+                )
+                states[~is_open & (ages.lower != ages.upper)] = State.INTERVAL
             return state, states
     except UnclearStates:
         # Open ends show the survivors, so states add nothing unless some row has equal bounds.
@@ -66,6 +71,13 @@ def _states(
     if not is_open.any():
         reader.notes.append("No upper bound is open, so every unit counts as failed.")
     return None, np.where(is_open, State.SUSPENDED, State.FAILED)
+
+
+def _flags_exact_failures(ages: Ages, states: Indices) -> bool:
+    """Whether 'censored' covers the intervals too, as lifelines has it."""
+    is_exact, is_wide = ages.lower == ages.upper, (ages.lower > 0) & (ages.lower < ages.upper)
+    are_bounds = ages.first is not None and ages.first.words & {"left", "lower", "l", "lo", "low", "xl"}
+    return bool(are_bounds and is_wide.any() and (states == is_exact).all())
 
 
 def _has_r_codes(reader: Reader, ages: Ages, state: Column) -> bool:
@@ -92,17 +104,15 @@ def _is_entry_and_exit(
         )
         reader.refuse(wide_survivors & (ages.lower > 0), problem, first, time)
         return False
-    shows_bounds = np.isnan(ages.lower + ages.upper).any() or (
-        state and not wide_survivors.any() and not states.all()
-    )
-    may_begin = first.words & BEGIN or code(first.name) in ("time", "time 0", "time 1", "t 0", "t 1")
-    if not wide_survivors.any() and (
-        shows_bounds or not may_begin or not is_wide.any() or (count and not state)
-    ):
-        return False
-    if state and (time.words & {"stop", "tstop", "exit"} or (wide_survivors.any() and not ages.lower.any())):
+    is_numbered = code(first.name) in ("time", "time 0", "time 1", "t 0", "t 1")
+    if not wide_survivors.any():
+        # Open ends, survivors with one age, or counts with no states are the marks of intervals.
+        are_bounds = np.isnan(ages.lower + ages.upper).any() or not states.all() or (count and not state)
+        if are_bounds or not is_wide.any() or not (is_numbered or first.words & BEGIN):
+            return False
+    elif is_numbered or not ages.lower.any():
         return True
-    if state and may_begin and not first.words & BEGIN and wide_survivors.any():
+    if state and time.words & {"stop", "tstop", "exit"}:
         return True
     ways = [
         f"--time {time.typed} --entry {first.typed} if it is the age at which watching began",

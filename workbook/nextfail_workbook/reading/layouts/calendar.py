@@ -4,17 +4,17 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading.clock import Clock
-from nextfail_workbook.reading.columns import find_count, find_state, time_candidates
+from nextfail_workbook.reading.columns import find_count, time_candidates
 from nextfail_workbook.reading.grid import Flags, Floats
 from nextfail_workbook.reading.reader import Reader, Units
+from nextfail_workbook.reading.state_column import dates_failures, find_state, is_state
 from nextfail_workbook.reading.states import State, UnclearStates, read_states
 from nextfail_workbook.reading.table import Column, choices
 from nextfail_workbook.reading.vocabulary import (
     BLANK,
     ENDED,
     ENTRY,
-    FAILED,
-    RETURNED,
+    FAILING,
     STARTED,
     SUSPENDED,
     TIME,
@@ -23,34 +23,19 @@ from nextfail_workbook.reading.vocabulary import (
 
 from .durations import check_no_failed
 
-_FAILURE = FAILED - {"f", "observed", "exact"} | RETURNED
+_TAKES = "time", "state", "count", "failed", "rounded", "entry", "start", "as_of", "lower", "upper"
+_FAILURE = FAILING - {"observed", "exact"}
 _END = _FAILURE | ENDED | SUSPENDED - {"c", "s"} | {"censor", "censoring"}
 
 
 def read(reader: Reader) -> Units | None:
     if not _is_dated(reader):
         return None
-    reader.takes_only(
-        "a table of dates",
-        "time",
-        "state",
-        "count",
-        "failed",
-        "rounded",
-        "entry",
-        "start",
-        "as_of",
-        "lower",
-        "upper",
-    )
+    reader.takes_only("a table of dates", *_TAKES)
     start = _start(reader)
     end = _end(reader, start)
     seen = reader.named["lower"] or _only(reader, _END - _FAILURE, start, end)
-    entry = reader.named["entry"] or (
-        None if reader.given("entry") else _only(reader, ENTRY, start, end, seen)
-    )
-    if entry and not (entry.is_dated or entry.is_years or not (start.is_dated or start.is_years)):
-        entry = None  # an age already
+    entry = _entry(reader, start, end, seen)
     clock = Clock(reader, [c for c in (start, end, seen, entry) if c])
     started, ended, last_seen, entered = (clock.read(c) for c in (start, end, seen, entry))
     reader.refuse(np.isnan(started), f"there is no start under {start}. Fill it in")
@@ -61,10 +46,7 @@ def read(reader: Reader) -> Units | None:
     early = f"the unit ends before its start, {{}}. Correct it{clock.doubt}"
     reader.refuse(ended < started, early, start)
     age = clock.span(started, ended)
-    lower = (
-        np.where(failed, np.fmax(clock.span(started, last_seen), 0), age) if reader.named["lower"] else age
-    )
-    reader.refuse(lower > age, "the unit was seen working, {}, after it had failed. Correct it", seen)
+    lower = np.where(failed, _last_worked(reader, end, seen, clock.span(started, last_seen), age), age)
     _describe(reader, clock, start, end, seen, entry, count)
     if (failed & (age == 0)).any() and not reader.given("rounded"):
         reader.notes.append("Some units failed at age 0. --rounded down puts each failure within its period.")
@@ -81,25 +63,46 @@ def read(reader: Reader) -> Units | None:
 
 
 def _is_dated(reader: Reader) -> bool:
-    """Whether the ages are to come from dates: a column of ages, if there is one, goes first."""
+    """Whether the ages are to come from dates. A column of ages with its states goes first."""
     time = reader.named["time"] or reader.named["upper"]
     if reader.given("start") or time:
         return bool(reader.named["start"] or (time and time.is_dated))
     dated = [c for c in reader.free() if c.is_dated]
     ages = [c for c in time_candidates(reader, reader.free()) if c.is_numeric]
-    if (
-        len(dated) > 1
-        and ages
-        and all(c.words & TIME <= WEAK_TIME and not c.words & _END for c in ages)
-        and not reader.given("as_of")
-    ):
+    if len(dated) < 2 or reader.given("as_of"):
+        return bool(dated) and (not ages or reader.given("as_of"))
+    ages = [c for c in ages if c.role == "time"]
+    if len(ages) != 1:
+        return not ages
+    if "" in reader.table.cells(ages[0]):  # a sheet may work out the ages of the failures only
+        return True
+    has_states = reader.given("state") or any(map(is_state, reader.free()))
+    is_weak = ages[0].words & TIME <= WEAK_TIME and not ages[0].words & _END
+    if is_weak or (not has_states and any(dates_failures(reader, c) for c in dated)):
+        start = next((c for c in dated if c.words & STARTED), dated[0])
         raise NoAnswer(
-            f"which column holds the times? Pass --time {ages[0].typed} if it is the life, or --start with "
-            f"the first of the dates {choices(dated)}"
+            f"which column holds the times? Pass --time {ages[0].typed} if that is each unit's life, or "
+            f"--start {start.typed} to work the lives out from the dates"
         )
-    # A sheet may work out the ages of the failures only.
-    has_gaps = len(dated) > len(ages) == 1 and "" in reader.table.cells(ages[0])
-    return bool(dated) and (not ages or has_gaps or reader.given("as_of"))
+    return False
+
+
+def _entry(reader: Reader, start: Column, *taken: Column | None) -> Column | None:
+    """The column that dates the beginning of the watch. One of ages is not read here."""
+    entry = reader.named["entry"] if reader.given("entry") else _only(reader, ENTRY, start, *taken)
+    is_an_age = entry and (start.is_dated or start.is_years) and not (entry.is_dated or entry.is_years)
+    return None if is_an_age else entry
+
+
+def _last_worked(reader: Reader, end: Column, seen: Column | None, seen_at: Floats, age: Floats) -> Floats:
+    """The failures' lower bounds: their ages, unless they were found at inspections."""
+    if seen and (reader.named["lower"] or end.words & {"found", "first", "detected"}):
+        reader.refuse(seen_at > age, "the unit was seen working, {}, after it had failed. Correct it", seen)
+        reader.notes.append(f"Each failure came between {seen} and {end}.")
+        return np.fmax(seen_at, 0)
+    if seen and (seen_at < age).any():
+        reader.notes.append(f"If the failures were only found on those dates, pass --lower {seen.typed}.")
+    return age
 
 
 def _like(reader: Reader, start: Column, *taken: Column | None) -> list[Column]:
@@ -121,7 +124,7 @@ def _only(reader: Reader, names: frozenset[str], start: Column, *taken: Column |
 def _start(reader: Reader) -> Column:
     if start := reader.named["start"]:
         return start
-    dated = [c for c in reader.free() if c.is_dated and not c.words & _END - {"service"}]
+    dated = [c for c in reader.free() if c.is_dated and not c.words & _END]
     named = [c for c in dated if c.words & STARTED] or [c for c in dated if c.words & ENTRY]
     if len(named) == 1:
         return named[0]
@@ -197,10 +200,7 @@ def _with_survivors(reader: Reader, clock: Clock, ended: Floats, failed: Flags) 
     reader.refuse(
         np.floor(ended) > now, f"the unit ends after --as-of {reader.options.as_of}. Correct one of them"
     )
-    whose = (
-        f"The {int(undated.sum()):,} rows with no end" if undated.any() else "No row lacks an end, so none"
-    )
-    reader.notes.append(f"{whose} were still working on {clock.shown(now)}.")
+    reader.notes.append(f"Units with no end were still working at {clock.shown(now)}.")
     return np.where(undated, now, ended)
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading.ages import Ages
-from nextfail_workbook.reading.columns import find_count, find_state
+from nextfail_workbook.reading.columns import find_count
 from nextfail_workbook.reading.grid import Floats, listed
 from nextfail_workbook.reading.reader import Reader, Units
+from nextfail_workbook.reading.state_column import find_state
 from nextfail_workbook.reading.states import State, read_states
 from nextfail_workbook.reading.table import Column
 from nextfail_workbook.reading.vocabulary import CENSORED, FAILED

@@ -20,6 +20,11 @@ def read(reader: Reader) -> Units | None:
     times = outcome_pair(rest)
     if not times or has_others(rest, times) or _are_counts(rest, times):
         return None
+    last_seen = times[1].words & LOWER and any(
+        all(r.at(c.index) != "" for c in times) for r in reader.table.rows
+    )
+    if last_seen:  # 'last ok' and 'first failed' are the bounds of one failure
+        return None
     reader.takes_only("a list of failures beside one of suspensions", "units", "rounded", "entry")
     check_not_calendar(reader, times[0])
     counted = f", counts from {count_columns[0]} and {count_columns[1]}" * bool(count_columns[0])

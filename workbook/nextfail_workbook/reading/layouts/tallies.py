@@ -6,14 +6,17 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading.ages import Ages
-from nextfail_workbook.reading.columns import counts_failures, is_state
+from nextfail_workbook.reading.columns import PLURALS, counts_failures
 from nextfail_workbook.reading.grid import Flags, Floats, Indices
 from nextfail_workbook.reading.reader import Reader
+from nextfail_workbook.reading.state_column import is_state
 from nextfail_workbook.reading.table import Column
 from nextfail_workbook.reading.vocabulary import (
+    BEGIN,
     CENSORED,
+    COUNT,
     CUMULATIVE,
-    FAILED,
+    FAILING,
     INSPECTED,
     REMAINING,
     SUSPENDED,
@@ -22,6 +25,7 @@ from nextfail_workbook.reading.vocabulary import (
 
 TAKES = "time", "lower", "upper", "units", "rounded", "entry"
 _INTACT = {"ok", "pass", "passed", "good", "intact", "unfailed", "not failed", "not cracked", "uncracked"}
+_INTACT |= {"not returned"}
 _AT_RISK = {"risk", "entering"}
 
 
@@ -44,7 +48,7 @@ class Tally:
 
     @property
     def is_at_risk(self) -> bool:
-        return bool(self.column.words & _AT_RISK)
+        return _is_at_risk(self.column)
 
     @property
     def is_remaining(self) -> bool:
@@ -53,12 +57,14 @@ class Tally:
 
 def is_total(column: Column) -> bool:
     named = column.words & (INSPECTED | _AT_RISK | {"total", "size"}) or column.role == "count"
+    counts_some = column.words & (FAILING | CENSORED | {"censor", "withdrawn", "removed"})
     return (
-        bool(named)
-        and column.role != "time"
-        and column.is_numeric
-        and not column.words & (FAILED | CENSORED | {"censor", "withdrawn", "removed"})
+        bool(named or _is_at_risk(column)) and not counts_some and column.role != "time" and column.is_numeric
     )
+
+
+def _is_at_risk(column: Column) -> bool:
+    return bool(column.words & _AT_RISK or (column.words & BEGIN and column.words & {"units", "number", "n"}))
 
 
 def _is_rest(column: Column) -> bool:
@@ -66,27 +72,44 @@ def _is_rest(column: Column) -> bool:
     return bool(named) and column.role != "time" and column.is_numeric and not column.words & _AT_RISK
 
 
-def find_tally(reader: Reader, ages: Ages) -> Tally | None:
-    """The tally, unless the table also counts the units that left, or gives each row a state."""
+def _tally_columns(reader: Reader, ages: Ages) -> tuple[Column, Column] | None:
+    """The columns of the units and of their failures, unless others give states or count those that left."""
     count, state = reader.named["count"], reader.named["state"]
     if reader.given("failed") or (reader.given("state") and not state):
         return None
     columns = [c for c in reader.free(ages.first, ages.time) if c not in reader.parts]
     rests = [c for c in columns if _is_rest(c)]
     totals = [c for c in columns if is_total(c) and c not in rests]
-    is_plain = bool(rests) or any(c.words & (INSPECTED | _AT_RISK) for c in [*totals, *filter(None, [count])])
-    failures = [
-        c
-        for c in [*columns, *filter(None, [state, count])]
-        if c not in rests and (counts_failures(c) or (is_plain and _may_count_failures(c)))
-    ]
+    failures = [c for c in [*columns, state, count] if c and c not in rests and _may_count_failures(c)]
     totals = [count] if count and count not in failures else totals or rests
-    others = [c for c in columns if c not in (*failures, *totals, *rests)]
-    if len(failures) != 1 or len(totals) != 1 or (state and state not in failures):
+    if len(failures) != 1 or len(totals) != 1 or state not in (None, *failures):
         return None
+    others = [c for c in columns if c not in (*failures, *totals, *rests)]
     if any(is_state(c) or (c.words & SUSPENDED - {"c", "s", "right"} and c.role == "count") for c in others):
         return None
-    (column,), (failure,) = totals, failures
+    (total,), (failure,) = totals, failures
+    if counts_failures(failure) or _is_plain(total):
+        return total, failure
+    # Under 'failures', 0 and 1 may be flags or counts, and 'units' does not tell which.
+    if not failure.words & PLURALS or total.words & COUNT or total.codes == {"1"}:
+        return None
+    if not count:
+        raise NoAnswer(
+            f"does {failure} count the failed among the {total}? Pass --count {total.typed} if so, or "
+            "--failed 1 if a 1 says that all on its row failed then"
+        )
+    return total, failure
+
+
+def _is_plain(total: Column) -> bool:
+    """Whether the name alone shows a tally."""
+    return _is_rest(total) or _is_at_risk(total) or bool(total.words & (INSPECTED | {"size"}))
+
+
+def find_tally(reader: Reader, ages: Ages) -> Tally | None:
+    if not (columns := _tally_columns(reader, ages)):
+        return None
+    column, failure = columns
     total, failed = reader.counts(column), reader.counts(failure, blank=0)
     if failure.words & CUMULATIVE:
         raise NoAnswer(
@@ -94,11 +117,11 @@ def find_tally(reader: Reader, ages: Ages) -> Tally | None:
             "--state none --units N with their number, and --rounded readout if they were found at "
             "inspections"
         )
-    if column in rests:
+    if _is_rest(column):
         if (total + failed == 1).all():  # two flags for each unit
             return None
         total = total + failed
-    elif (failed > total).any() and not is_plain:
+    elif (failed > total).any() and not _is_plain(column):
         return None
     reader.refuse(failed > total, "more units failed ({}) than there were ({})", failure, column)
     age = ages.spans[0]
@@ -107,4 +130,10 @@ def find_tally(reader: Reader, ages: Ages) -> Tally | None:
 
 
 def _may_count_failures(column: Column) -> bool:
-    return bool(column.words & FAILED - {"f"}) and column.is_numeric and column.role not in ("time", "other")
+    is_code = column.words & {"mode", "cause", "type", "code", "status"}
+    return (
+        bool(column.words & FAILING)
+        and not is_code
+        and column.is_numeric
+        and column.role not in ("time", "other")
+    )

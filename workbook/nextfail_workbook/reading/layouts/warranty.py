@@ -7,9 +7,9 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading import periods
-from nextfail_workbook.reading.columns import is_state
 from nextfail_workbook.reading.grid import HEAD_ROWS, Floats, Indices
 from nextfail_workbook.reading.reader import Reader, Units
+from nextfail_workbook.reading.state_column import is_state
 from nextfail_workbook.reading.table import Column
 from nextfail_workbook.reading.vocabulary import BLANK, CUMULATIVE, words
 

@@ -4,16 +4,25 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading import periods
+from nextfail_workbook.reading.columns import counts_failures
 from nextfail_workbook.reading.grid import Cell, Floats, Indices
 from nextfail_workbook.reading.reader import Reader, Units
 from nextfail_workbook.reading.table import Column, choices
-from nextfail_workbook.reading.vocabulary import CUMULATIVE, FAILED, KINDS, RETURNED, TIME, TIME_UNITS
+from nextfail_workbook.reading.vocabulary import (
+    CUMULATIVE,
+    FAILING,
+    KINDS,
+    RETURNED,
+    SHIPPED,
+    SUSPENDED,
+    TIME,
+    TIME_UNITS,
+)
 
 from . import cohorts
 
 _AGE = TIME - {"month", "year", "week", "day", "t"} | {"lag", "mis", "service", "elapsed", "since", "after"}
 _PERIOD = TIME_UNITS | {"period", "quarter", "date"}
-_RETURN = RETURNED | FAILED - {"f"}
 
 
 def read(reader: Reader) -> Units | None:
@@ -29,7 +38,7 @@ def read(reader: Reader) -> Units | None:
     keys = _shipments(whole, cohort or shipped, [c for c in others if c not in (when, cohort)], ages)
     sizes, returns = _sizes(whole, shipped, keys), whole.counts(returned, blank=np.nan, as_written=True)
     # With one row for each shipment, that holds all its returns so far.
-    seen_once = len(sizes) == len(keys) and np.ptp(ages) > 0
+    seen_once = len(sizes) == len(keys) and bool(np.ptp(ages))
     if starts is not None and not seen_once:
         returns = cohorts.without_future(whole, returns, starts + ages, starts.max())
     reached = _reached(whole, keys, ages, returns, None if seen_once else starts, seen_once)
@@ -38,7 +47,8 @@ def read(reader: Reader) -> Units | None:
 
     kept = reader.selected
     chosen, rows = np.unique(keys[kept], return_index=True)
-    working = cohorts.survivors(reader, sizes[chosen], np.bincount(keys[kept], returns[kept])[chosen], rows)
+    totals = np.bincount(keys[kept], returns[kept]).astype(float)
+    working = cohorts.survivors(reader, sizes[chosen], totals[chosen], rows)
     reader.notes.insert(
         0,
         f"A warranty table: {shipped} counts the units{f' of each {cohort}' * bool(cohort)}, and {returned} "
@@ -59,8 +69,17 @@ def read(reader: Reader) -> Units | None:
 def _shipped_and_returned(reader: Reader) -> tuple[Column, Column] | None:
     columns, count = reader.table.columns, reader.named["count"]
     shipped = [c for c in columns if cohorts.is_shipped(c)]
-    returned = [c for c in columns if c.words & _RETURN and c.is_numeric and not c.words & (_PERIOD | _AGE)]
+    returned = [c for c in columns if c.words & FAILING and c.is_numeric and not c.words & (_PERIOD | _AGE)]
     returned = [c for c in returned if c.words & RETURNED or not c.codes <= {*"01"}]
+    # A plain count is the number shipped if the table speaks of returns or of cohorts.
+    cohort_words = {word for c in columns if cohorts.is_cohort(c) for word in c.words}
+    if not shipped and cohort_words and any(map(counts_failures, returned)):
+        speaks = cohort_words & (SHIPPED | {"cohort"}) or returned[0].words & RETURNED
+        shipped = [
+            c
+            for c in columns
+            if speaks and c.role == "count" and c not in returned and not c.words & SUSPENDED
+        ]
     if not shipped or not returned or reader.given("state", "start"):
         return None
     reader.takes_only(cohorts.LAYOUT, "time", "count")
@@ -76,7 +95,7 @@ def _when(columns: list[Column], returned: Column) -> Column:
     """The column of each return's age, or else of its period in the calendar."""
     timed = [c for c in columns if c.words & (_AGE | _PERIOD)]
     timed = [c for c in timed if c.words & {"since", "after"} or not cohorts.is_cohort(c)]
-    found = [c for c in timed if c.words & _AGE and c.is_numeric] or [c for c in timed if c.words & _RETURN]
+    found = [c for c in timed if c.words & _AGE and c.is_numeric] or [c for c in timed if c.words & FAILING]
     if not found and any(map(cohorts.is_cohort, columns)):
         found = timed
     if len(found) > 1:
@@ -92,7 +111,7 @@ def _when(columns: list[Column], returned: Column) -> Column:
 
 
 def _cohort(columns: list[Column]) -> Column | None:
-    timed = [c for c in columns if (cohorts.holds_calendar(c) or c.words & _PERIOD) and not c.words & _RETURN]
+    timed = [c for c in columns if (cohorts.holds_calendar(c) or c.words & _PERIOD) and not c.words & FAILING]
     named = [c for c in columns if cohorts.is_cohort(c)]
     return next(iter([c for c in named if c in timed] or named or timed), None)
 
@@ -100,7 +119,7 @@ def _cohort(columns: list[Column]) -> Column | None:
 def _ages(reader: Reader, when: Column, cohort: Column | None) -> tuple[Floats, Floats | None, str]:
     """Each row's age at the end of its period, its shipment's period if that is known, and their unit."""
     labels = cohorts.filled_down(reader, cohort) if cohort else []
-    is_an_age = when.words & _AGE or not when.words & (_RETURN | {"calendar"})
+    is_an_age = when.words & _AGE or not when.words & (FAILING | {"calendar"})
     if is_an_age and when.is_numeric and not when.is_years:
         ((ages, _),) = reader.times([reader.table.cells(when)])
         found = cohorts.numbered(reader, labels) if cohort else None
@@ -109,7 +128,7 @@ def _ages(reader: Reader, when: Column, cohort: Column | None) -> tuple[Floats, 
             (unit and found.unit not in ("", unit)) or (_previous(ages) != ages - 1)[ages > 0].any()
         ):
             found = None  # the shipments' periods are not those of the ages
-    elif found := cohort and cohorts.numbered(reader, labels + reader.table.cells(when)):
+    elif cohort and (found := cohorts.numbered(reader, labels + reader.table.cells(when))):
         shipping, returning = np.split(np.array(found.numbers, dtype=float), 2)
         ages, unit = (returning - shipping) % found.cycle if found.cycle else returning - shipping, found.unit
         reader.refuse(ages < 0, "the return, {}, comes before its shipment", when)
@@ -128,7 +147,7 @@ def _starts(found: periods.Periods, rows: int) -> Floats:
 
 def _shipments(reader: Reader, cohort: Column, others: list[Column], ages: Floats) -> Indices:
     """Number the shipments. One period may have several, as of different products."""
-    kinds = [c for c in others if (c.words & KINDS or cohorts.is_cohort(c)) and not c.words & _RETURN]
+    kinds = [c for c in others if (c.words & KINDS or cohorts.is_cohort(c)) and not c.words & FAILING]
     names = zip(*(cohorts.filled_down(reader, column) for column in [cohort, *kinds]), strict=True)
     numbers: dict[tuple[Cell, ...], int] = {}
     keys = np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)
