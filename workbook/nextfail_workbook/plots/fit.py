@@ -103,17 +103,24 @@ def _drawn_already(ax: Axes, points: Points) -> bool:
 
 
 def _name(model: Any) -> str:
-    if hasattr(model, "models"):
+    if isinstance(model, nf.Average):
         return " or ".join(_name(part) for part in model.models)
     names = {family.class_name: family.name for family in FAMILIES.values()} | {"Mixture": "mixture"}
     return names.get(type(model).__name__, type(model).__name__)
 
 
 def _estimates(posterior: Any, options: Options) -> list[str]:
-    """The median and the interval of each parameter, and of B10."""
-    laws = {"B10": posterior.life_quantile(0.1)} if has_units(posterior.sample) else {}
-    lines = []
+    """The median and the interval of each parameter and of B10. An average has weights for parameters."""
+    model, laws = posterior.model, {}
+    lines = [f"{_name(model)}: median ({options.percent} interval)"]
+    if isinstance(model, nf.Average):
+        weights = zip(model.models, posterior.weights, strict=True)
+        lines.insert(0, "weights: " + ", ".join(f"{_name(part)} {weight:.0%}" for part, weight in weights))
+    elif not isinstance(model, nf.Mixture):  # its five would cover the plot
+        laws = {name: posterior.parameter(name) for name in model.unknowns}
+    if has_units(posterior.sample):
+        laws["B10"] = posterior.life_quantile(0.1)
     for name, law in laws.items():
         lower, median, upper = figures(*law.ppf(options.chances))
-        lines.append(f"{name} {median}" + ("" if lower == upper else f" ({lower} to {upper})"))
-    return [f"{_name(posterior.model)}: median ({options.percent} interval)", *lines] if lines else []
+        lines.append(f"{name} {median} ({lower} to {upper})")
+    return lines if laws else []

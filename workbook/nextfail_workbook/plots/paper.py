@@ -67,7 +67,7 @@ _PRINTED = {
 def paper_for(posterior: Any) -> Paper:
     """The family's own paper. An average takes its likeliest family's, and those with none take Weibull's."""
     model = posterior.model
-    if hasattr(model, "models"):
+    if isinstance(model, nf.Average):
         model = model.models[int(np.argmax(posterior.weights))]
     if type(model) in _PRINTED:
         return _PRINTED[type(model)]
