@@ -38,7 +38,9 @@ def test_an_exponential_band_is_that_of_the_gamma_posterior(level):
     ax = wb.plot(nf.Exponential().fit(TEST), new_axes(), level=level)
     theta = stats.gamma(20, scale=1 / TEST.time_on_test)
     shares, lower, upper = band_of(ax)
-    np.testing.assert_allclose(-np.log1p(-shares) / [upper, lower], np.outer(theta.interval(level), shares**0), rtol=1e-5)
+    np.testing.assert_allclose(
+        -np.log1p(-shares) / [upper, lower], np.outer(theta.interval(level), shares**0), rtol=1e-5
+    )
     ages, shares = drawn(ax, "fit").get_data()
     np.testing.assert_allclose(shares, stats.expon.cdf(ages * theta.median()), rtol=1e-3)
     assert ages[-1] == TEST.end == drawn(ax, "beyond").get_xdata()[0]
@@ -64,7 +66,6 @@ def test_a_lognormal_band_is_the_noncentral_t_tolerance_limits():
         (Loglogistic(), stats.fisk(3, scale=60), "Loglogistic"),
         (nf.Average(nf.Weibull(), nf.Lognormal()), stats.lognorm(0.4, scale=90), "Lognormal"),
     ],
-    ids=repr,
 )
 def test_every_member_of_the_family_is_straight_on_its_paper(model, member, name):
     ax = wb.plot(model.fit(BEARINGS), new_axes())
@@ -81,12 +82,16 @@ def test_every_member_of_the_family_is_straight_on_its_paper(model, member, name
 def test_the_points_are_the_middles_of_kaplan_and_meiers_steps():
     ax = wb.plot(nf.life_data([2, 5, 7], [3, 9]), new_axes())
     after = 1 - np.cumprod([4 / 5, 2 / 3, 1 / 2])
-    np.testing.assert_allclose(drawn(ax, "points").get_data(), [[2, 5, 7], (after + np.r_[0, after[:-1]]) / 2])
+    np.testing.assert_allclose(
+        drawn(ax, "points").get_data(), [[2, 5, 7], (after + np.r_[0, after[:-1]]) / 2]
+    )
     assert list(drawn(ax, "survivors").get_xdata()) == [3, 9]
 
 
 def test_inspections_give_the_share_found_failed_at_each():
-    ax = wb.plot(nf.Weibull().fit(nf.inspections([0, 10, 20, 40], [10, 20, 40, np.inf], [2, 5, 13, 80])), new_axes())
+    ax = wb.plot(
+        nf.Weibull().fit(nf.inspections([0, 10, 20, 40], [10, 20, 40, np.inf], [2, 5, 13, 80])), new_axes()
+    )
     np.testing.assert_allclose(drawn(ax, "points").get_data(), [[10, 20, 40], [0.02, 0.07, 0.2]])
     assert "Turnbull" in legend_of(ax)
 
@@ -113,7 +118,9 @@ def test_of_very_many_points_few_are_drawn_and_no_stray_one_is_lost():
 
 
 def test_a_point_that_the_paper_cannot_hold_is_counted():
-    assert "1 point at age 0" in notes_of(wb.plot(nf.Exponential().fit(nf.censored([0, 3, 4], 9)), new_axes()))
+    assert "1 point at age ≤ 0" in notes_of(
+        wb.plot(nf.Exponential().fit(nf.censored([0, 3, 4], 9)), new_axes())
+    )
 
 
 def test_a_test_without_failures_has_a_band_and_its_survivors():
@@ -128,7 +135,9 @@ def test_records_stand_at_their_expected_hazards(lower):
     values = [4, 2, 1, 0.3] if lower else [0.3, 1, 2, 4]
     ax = wb.plot(nf.Exponential().fit(nf.Sample(values, nf.Records(lower=lower))), new_axes())
     tails = np.exp(-np.arange(1, 5))
-    np.testing.assert_allclose(drawn(ax, "points").get_data(), [sorted(values), tails[::-1] if lower else 1 - tails])
+    np.testing.assert_allclose(
+        drawn(ax, "points").get_data(), [sorted(values), tails[::-1] if lower else 1 - tails]
+    )
     assert "failed" not in ax.get_ylabel()
 
 
@@ -153,3 +162,6 @@ def test_a_second_family_shares_the_first_ones_paper_and_points():
     ages, shares = drawn(ax, "life").get_data()
     np.testing.assert_allclose(shares, stats.weibull_min.cdf(ages, 2, scale=3), rtol=1e-6)
     assert "truth" in legend_of(ax)
+    assert "theta" not in notes_of(ax)
+    with pytest.raises(nf.NoAnswer, match="other axes"):
+        wb.plot(stats.gamma(2), ax)

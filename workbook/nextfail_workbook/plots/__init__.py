@@ -18,6 +18,7 @@ from .check import draw_check
 from .count import draw_count
 from .fit import draw_life, draw_posterior
 from .law import draw_law
+from .paper import is_paper
 from .points import draw_sample
 from .region import draw_region
 
@@ -31,7 +32,8 @@ _DRAWERS: dict[type, Drawer] = {
     Region: draw_region,
 }
 _KINDS = "a posterior, a sample, a life, a predictive, a parameter, a count, a check, a region or a forecast"
-_TAKE_UNTIL = (draw_posterior, draw_sample, draw_life)
+_ON_PAPER = (draw_posterior, draw_sample, draw_life)
+_TAKE_UNTIL = _ON_PAPER
 # What is one call away from something to plot, known by a method that it has.
 _NEXT_STEPS = {
     "freeze": "give it its parameters, as in stats.gamma(2)",
@@ -77,6 +79,10 @@ def plot(
     if until is not None and not (isinstance(until, Real) and 0 < until < math.inf):
         raise nf.NoAnswer(f"until must be a positive number, not {until!r}")
     ax = ax or _empty_axes()
+    if is_paper(ax) and draw not in _ON_PAPER:
+        raise nf.NoAnswer(
+            "these axes are probability paper, on which this has no place", "give it other axes"
+        )
     # matplotlib leaves a label that begins with an underscore out of the legend.
     label = None if label is None else f"{' ' * str(label).startswith('_')}{label}"
     draw(thing, ax, Options(level, label, next_color(ax) if color is None else color, until))

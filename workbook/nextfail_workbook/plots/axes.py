@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator, Formatter, LogLocator, MaxNLocator, NullFormatter
 
 Limits = tuple[float, float]
-_NOTE = "nextfail-note"
+_UNDER_THE_POINTS = 2.4  # a z-order: lettering must not hide what was observed
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def figures(*values: float) -> list[str]:
 def _rounded(value: float, digits: int) -> str:
     if not math.isfinite(value):
         return "∞" if value > 0 else "-∞"
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e7 else f"{value:.{digits}g}"
 
 
 def next_color(ax: Axes) -> Any:
@@ -97,19 +97,44 @@ def legend(ax: Axes, where: str) -> None:
     handles, labels = ax.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     if entries:
-        for text in ax.legend(entries.values(), entries.keys(), loc=where, fontsize="small").get_texts():
+        box = ax.legend(entries.values(), entries.keys(), loc=where, fontsize="small")
+        box.set_zorder(_UNDER_THE_POINTS)
+        for text in box.get_texts():
             _plain(text)
 
 
-def note(ax: Axes, lines: list[str]) -> None:
-    """Add lines to the note in the lower right corner."""
-    earlier = next((text for text in ax.texts if text.get_gid() == _NOTE), None)
-    if earlier:
-        earlier.set_text("\n".join(dict.fromkeys([*earlier.get_text().splitlines(), *lines])))
-    elif lines:
-        backing = {"facecolor": ax.get_facecolor(), "edgecolor": "none", "alpha": 0.8, "pad": 2}
-        place: dict[str, Any] = {"transform": ax.transAxes, "ha": "right", "va": "bottom", "gid": _NOTE}
-        _plain(ax.text(0.985, 0.06, "\n".join(lines), fontsize="small", bbox=backing, **place))
+def note(ax: Axes, remarks: list[str]) -> None:
+    """Add remarks to those in the lower right corner."""
+    corner = _corner(ax)
+    corner.remarks |= dict.fromkeys(remarks)
+    corner.write()
+
+
+def table(ax: Axes, lines: list[str]) -> None:
+    """Put these lines above the remarks, in place of any earlier ones."""
+    corner = _corner(ax)
+    corner.lines = lines
+    corner.write()
+
+
+class _Corner(Text):
+    def __init__(self, ax: Axes) -> None:
+        super().__init__(0.985, 0.06, transform=ax.transAxes, ha="right", va="bottom", fontsize="small")
+        self.set(zorder=_UNDER_THE_POINTS, in_layout=False)
+        self.set_bbox({"facecolor": ax.get_facecolor(), "edgecolor": "none", "alpha": 0.8, "pad": 2})
+        _plain(self)
+        self.lines: list[str] = []
+        self.remarks: dict[str, None] = {}  # a set that keeps its order
+
+    def write(self) -> None:
+        self.set_text("\n".join([*self.lines, *self.remarks]))
+
+
+def _corner(ax: Axes) -> _Corner:
+    corner = next((text for text in ax.texts if isinstance(text, _Corner)), None)
+    if corner is None:
+        ax.add_artist(corner := _Corner(ax))
+    return corner
 
 
 def _plain(text: Text) -> None:

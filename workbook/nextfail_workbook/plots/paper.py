@@ -35,6 +35,13 @@ class Paper:
     share: Callable[[Any], Any]
     least: float = EDGE
 
+    def across(self, age: Any) -> Any:
+        """The place of an age along the paper, of which `age` is the inverse."""
+        return np.log(age) if self.log_time else np.asarray(age)
+
+    def age(self, across: Any) -> Any:
+        return np.exp(across) if self.log_time else np.asarray(across)
+
 
 def _hazard(share: Any) -> Any:
     return -np.log1p(-share)
@@ -90,6 +97,10 @@ def _look_up(shares: Any, heights: Any, share: Any) -> Any:
 
 def _look_back(shares: Any, heights: Any, height: Any) -> Any:
     return special.expit(np.interp(height, heights, special.logit(shares)))
+
+
+def is_paper(ax: Axes) -> bool:
+    return isinstance(ax.yaxis.get_transform(), _Ruling)
 
 
 def lay(ax: Axes, paper: Paper, ylabel: str = "share failed") -> Paper:
@@ -160,6 +171,8 @@ class _RoundShares(Locator):
         axis: Any = self.axis
         low, high = sorted(axis.get_view_interval())
         shares = self._BY_ROUNDNESS[(low <= self._BY_ROUNDNESS) & (high >= self._BY_ROUNDNESS)]
+        if np.isin(shares, self._TENTHS).sum() > 3:  # so many decades need no halves
+            shares = shares[(shares >= 0.1) | np.isin(shares, self._TENTHS)]
         if len(shares) < 3:  # after a close zoom
             return MaxNLocator(4).tick_values(low, high)
         bottom, top, *heights = axis.get_transform().transform(np.r_[low, high, shares])

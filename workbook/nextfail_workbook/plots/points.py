@@ -37,25 +37,24 @@ class Points:
                 remarks.append(f"shares of the units that reached age {since}")
             else:
                 shares = life.cdf(estimate.since) + life.sf(estimate.since) * shares
-                remarks.append(f"unwatched before age {since}: the points start from the fit")
+                remarks.append(f"the share before age {since} is fitted")
         least = 0 if paper.log_time else -np.inf
         shown = (ages > least) & (shares > EDGE) & (shares < 1 - EDGE)
         if off := int((~shown).sum()):
-            where = "at age 0 or less" if (ages[~shown] <= least).all() else "too near 0 or 100%"
-            remarks.append(f"off this paper: {off:,} point{'s' * (off > 1)} {where}")
+            where = "at age ≤ 0" if (ages[~shown] <= least).all() else "too near 0 or 100%"
+            remarks.append(f"not shown: {off:,} point{'s' * (off > 1)} {where}")
         survivors = sample.survivors.ages if has_units(sample) else np.empty(0)
         return cls(estimate.method, ages[shown], shares[shown], survivors[survivors > least], remarks)
 
     def draw(self, ax: Axes, paper: Paper, color: Any, options: Options | None = None) -> None:
         """Draw the points, and the survivors as ticks along the foot."""
         named = options.named if options else str
-        across = np.log if paper.log_time else np.asarray
-        kept = _thinned(across(self.ages), paper.height(self.shares))
+        kept = _thinned(paper.across(self.ages), paper.height(self.shares))
         if len(kept):
             look: dict[str, Any] = {"ms": 5 if len(kept) <= _MANY else 3, "mew": 0, "zorder": 2.5}
             label = named(self.method)
             ax.plot(self.ages[kept], self.shares[kept], "o", color=color, label=label, gid="points", **look)
-        ticks = self.survivors[_thinned(across(self.survivors))]
+        ticks = self.survivors[_thinned(paper.across(self.survivors))]
         if len(ticks):
             look = {
                 "ms": 7,
@@ -98,9 +97,9 @@ def age_limits(ages: Any, paper: Paper) -> Limits:
     """A range of ages with room at both ends."""
     ages = np.asarray(ages)
     ages = ages[(abs(ages) < 1e150) & (ages > (1e-150 if paper.log_time else -np.inf))]
-    low, high = (np.log if paper.log_time else np.asarray)([ages.min(), ages.max()])
+    low, high = paper.across([ages.min(), ages.max()])
     room = 0.04 * (high - low) or (0.5 if paper.log_time else abs(high) / 2 or 1)
-    low, high = (np.exp if paper.log_time else np.asarray)([low - room, high + room])
+    low, high = paper.age([low - room, high + room])
     return low, high
 
 
