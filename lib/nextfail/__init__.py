@@ -2,6 +2,7 @@
 
 from nextfail import datasets
 from nextfail.advice import AccuracyWarning, NoAnswer
+from nextfail.assessment.comparison import compare
 from nextfail.assessment.coverage import simulate_coverage
 from nextfail.assessment.divergence import kl_risk, pair_kl_risk
 from nextfail.assessment.nonparametric import nonparametric
@@ -41,6 +42,7 @@ __all__ = [
     "ShiftedExponential",
     "Weibull",
     "censored",
+    "compare",
     "datasets",
     "durations",
     "inspections",

@@ -51,6 +51,11 @@ class Model(ABC):
         return False
 
     @property
+    def has_location(self) -> bool:
+        """Whether this is a location-scale family, of t or of log t, or an average of some."""
+        return "mu" in self.unknowns or "scale" in self.unknowns
+
+    @property
     def assumes_failure_stop(self) -> bool:
         """Whether the prior is 1/σ, which underrates the shape when few failures came by a fixed time."""
         return False

@@ -21,6 +21,7 @@ from nextfail.counts import Count, RankCount
 from nextfail.distribution import Distribution
 from nextfail.engine import FittedEngine
 from nextfail.futures import Future
+from nextfail.joint.pairs import Pair
 from nextfail.known import KnownLife
 from nextfail.lives import Life
 from nextfail.model import Model
@@ -129,11 +130,13 @@ class Posterior:
 
     def predict_next(self, N: int) -> Any:
         """Predict the next N failures jointly. Only exponential lives have this."""
-        raise self._no_joint_law()
+        raise self._no_joint_law("Exponential lives")
 
-    def predict_pair(self, r: int, s: int) -> Any:
-        """Predict the failures of ranks r < s jointly. Only exponential lives have this."""
-        raise self._no_joint_law()
+    def predict_pair(self, r: int, s: int) -> Pair:
+        """Predict the failures of ranks r < s jointly, for exponential lives or a location-scale family."""
+        if not self.model.has_location:
+            raise self._no_joint_law("Exponential lives or a location-scale family")
+        return Pair(self, r, s)
 
     @quiet
     def parameter(self, name: str) -> Distribution:
@@ -206,9 +209,9 @@ class Posterior:
         )
         return (Caution(reason, "if they are still in service, use $forecast"),)
 
-    def _no_joint_law(self) -> NoAnswer:
+    def _no_joint_law(self, needed: str) -> NoAnswer:
         return NoAnswer(
-            f"joint prediction needs Exponential lives, not {type(self.model).__name__}",
+            f"joint prediction needs {needed}, not {type(self.model).__name__}",
             "ask for one rank at a time, with predict",
         )
 

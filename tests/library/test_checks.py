@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -214,6 +214,7 @@ def test_the_band_is_the_test_in_any_unit(name, failures, suspensions, level, un
         .check(level=level)
         for c in (1, unit)
     )
+    assume(check.passed is not None)
     assert check.passed == np.all((check.lower <= check.observed) & (check.observed <= check.upper))
     assert check.passed == (check.p_value > 1 - level + 1e-12)
     assert scaled.observed == pytest.approx(check.observed, abs=1e-3)

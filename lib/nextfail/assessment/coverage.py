@@ -102,6 +102,11 @@ def simulate_coverage(
         The number of tests.
     rng : Generator or int, optional
         The source of randomness, or its seed.
+
+    Examples
+    --------
+    >>> nf.simulate_coverage(lambda fit: fit.predict(20).interval(0.95), n=30, m=5, rank=20, rng=1)
+    Coverage(95.2% ± 0.2% in 10000 tests)
     """
     model = Exponential(prior)
     life = truth if isinstance(truth, KnownLife) else model.given(truth)

@@ -15,6 +15,7 @@ from nextfail.schemes import OrderStatistics
 
 WAYS = ("up", "down", "nearest", "readout")
 _NOISE = 1e-7  # ages that differ by this share are one age, as after end - start in floats
+_MOST_READOUTS = 15  # more uneven marks than this may as well come from keeping a few figures
 _MONTH = 365.25 / 12
 
 
@@ -26,6 +27,8 @@ class Rounding:
     ----------
     marks : array
         The ages at which they do.
+    heaps : array
+        How many failures each has.
     step : float or None
         The step of the grid that they lie on, or None for uneven readouts.
     ways : tuple of str
@@ -33,8 +36,19 @@ class Rounding:
     """
 
     marks: Array
+    heaps: Array
     step: float | None
     ways: tuple[str, ...]
+
+    @property
+    def ties(self) -> float:
+        """How many others a failure ties with, on average."""
+        return float(self.heaps @ self.heaps / self.heaps.sum()) - 1
+
+    @property
+    def patchy(self) -> bool:
+        """Whether several heaps tower over both their neighbours, which no one way of rounding gives."""
+        return bool(np.sum(self.heaps[1:-1] > 4 * np.maximum(self.heaps[:-2], self.heaps[2:])) > 1)
 
     def __str__(self) -> str:
         if self.step:
@@ -69,11 +83,11 @@ def rounding(sample: Sample) -> Rounding | None:
     # Small heaps leave marks of a grid empty. Large heaps with uneven gaps are readouts.
     sparse = counts @ counts < 4 * counts.sum()
     if len(marks) < 3 or not (sparse or heaps[:-1] @ even > heaps[:-1].sum() / 2):
-        return Rounding(marks, None, ("readout",))
+        return Rounding(marks, heaps, None, ("readout",))
     step = common_step(np.repeat(marks, np.minimum(heaps, 100).astype(int)))
-    if step is None:
-        return Rounding(marks, None, ("readout",))
-    return Rounding(marks, step, ("down", "nearest") if marks[0] == 0 else ("up", "nearest", "down"))
+    if step is None or np.median(gaps[1:]) > 4 * step:  # such ties would leave fewer marks empty
+        return Rounding(marks, heaps, None, ("readout",))
+    return Rounding(marks, heaps, step, ("down", "nearest") if marks[0] == 0 else ("up", "nearest", "down"))
 
 
 def common_step(ages: ArrayLike) -> float | None:
@@ -136,6 +150,35 @@ def as_intervals(sample: Sample, way: str, step: float | None = None) -> Sample:
         step = found.step
     lower[timed], upper[timed] = bounds(lower[timed], way, step, listed=lower[~timed])
     return inspections(np.maximum(lower, entry), upper, count, entry)
+
+
+def readings(sample: Sample, found: Rounding) -> list[Sample]:
+    """Return the sample as each way of rounding would have it, with cells that reach from mark to mark.
+
+    Unlike `as_intervals` this needs no common step, so it also serves ages kept to two figures.
+    """
+    marks, rows = found.marks, sample.rows
+    gaps = np.diff(marks) if len(marks) > 1 else abs(marks)
+    rounded = (rows.lower == rows.upper) | (sample.first > 1) & (rows.upper < np.inf)
+    cell = np.searchsorted((marks[1:] + marks[:-1]) / 2, rows.upper[rounded])
+    entry = np.where(rows.entry > 0, rows.entry, -np.inf)
+    readouts = found.step is None and len(marks) <= _MOST_READOUTS and marks[0] > 0
+    samples = []
+    for before in (1,) if readouts else (1, 0.5, 0):  # the part of a cell that lies before its mark
+        edges = np.append(
+            marks[0] - before * gaps[0], marks + (1 - before) * np.append(gaps, gaps[-1])[: len(marks)]
+        )
+        edges[edges == 0] = 1e-300  # a row that starts at 0 would reach back without end
+        if marks[0] >= 0 and (readouts or sample.first > 1 or edges[0] < _NOISE * gaps[0]):
+            edges[0] = 0
+        lower, upper = rows.lower.copy(), rows.upper.copy()
+        lower[rounded], upper[rounded] = edges[cell], edges[cell + 1]
+        if not readouts and sample.running and abs(sample.end - marks[-1]) <= _NOISE * abs(sample.end):
+            # The watching may have stopped anywhere in the last cell, so end it where that cell starts.
+            upper[lower >= edges[-2]], lower = np.inf, np.minimum(lower, edges[-2])
+        lower = np.maximum(lower, entry)
+        samples.append(inspections(lower, np.maximum(upper, lower), rows.count, rows.entry))
+    return samples
 
 
 def _distinct(ages: Array, counts: Array) -> tuple[Array, Array]:

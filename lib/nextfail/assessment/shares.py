@@ -6,73 +6,79 @@ one fixed simulation stands for the whole family.
 """
 
 import math
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from nextfail.arrays import Array
 from nextfail.lives import Life
 from nextfail.model import Fitted
 from nextfail.samples import Sample
-from nextfail.standards import StandardLife
+from nextfail.schemes import OrderStatistics
+from nextfail.standards import StandardLife, oriented
 
-SIMULATIONS = 1999
-_MOST_POINTS = 61
+SIMULATIONS = 1999  # with the sample itself 2,000, of which every usual level is a whole number
+_MOST_POINTS = 61  # more cannot be told apart in a plot
 
 
-def shares(posterior: Fitted) -> tuple[Array, Array, Array]:
-    """Return some of the failure times, their shares, and a column of shares for each simulation."""
-    sample, life = posterior.sample, posterior.estimate().life
-    times = _untied(sample, life)
+class Shares(NamedTuple):
+    """Some ages, the share at each, and a column of shares for each simulation."""
+
+    times: Array
+    observed: Array
+    simulated: Array
+
+
+def failure_shares(posterior: Fitted) -> Shares:
+    """Return the shares at some of the timed failures of the first sample."""
+    sample, life = posterior.sample, posterior.engine.centre()
+    times = _untied(sample, life.least)
     rates = _rates(sample, life, times)
     kept = _thinned(len(times))
     ranks = sample.first + kept
     mean, variance = (np.add.reduceat(rates**-power, np.append(0, ranks[:-1])) for power in (1, 2))
     hazards = _simulate(mean, variance)
 
-    # A table between y and the cumulative hazard, which saves inverting a life at every draw.
+    # On a scale y(t) the parameters only shift, or shift and stretch, the whole law. A table of y against
+    # the log cumulative hazard saves inverting a life at every draw.
+    logs, lower = np.linspace(np.log(hazards.min()), np.log(hazards.max()), 1024), sample.scheme.lower
     stretches = posterior.model.stretches
-    axis, member = _axis(posterior, life), posterior.model.given(1, 1).life if stretches else life
-    logs = np.linspace(np.log(hazards.min()), np.log(hazards.max()), 1024)
-    table = axis(member.age_at(np.exp(logs), sample.scheme.lower))
-    sign = np.sign(table[-1] - table[0])
-    y = np.column_stack([sign * axis(times[kept]), np.interp(np.log(hazards), logs, sign * table)])
+    if isinstance(life, StandardLife):
+        standard, sign = oriented(life.standard, life.axis, lower)
+        seen, table = sign * life.slope * life.axis.forward(times[kept]), standard.inverse(np.exp(logs))
+    elif stretches:  # the shifted exponential
+        member, sign = posterior.model.given(0, 1).life, -1 if lower else 1
+        seen, table = sign * times[kept], sign * member.age_at(np.exp(logs), lower)
+    else:  # A mixture has no such scale. Its fitted hazard stands in, which makes its test conservative.
+        seen, table = np.log(life.hazards(times[kept], lower)[0]), logs
+    y = np.column_stack([seen, np.interp(np.log(hazards), logs, table)])
 
     if stretches:
         steps, counts, kept = np.diff(y, axis=0), np.diff(ranks), kept[1:]
         mean = steps[:, 1:].mean(axis=1)
     else:  # the one parameter shifts y, so move every sample's last value to the same place
-        clock = np.exp(np.interp(y - y[-1] + y[-1, 1:].mean(), sign * table, logs))
+        clock = np.exp(np.interp(y - y[-1] + y[-1, 1:].mean(), table, logs))
         steps, counts = np.diff(clock, axis=0, prepend=0), np.diff(ranks, prepend=0)
     totals = (steps * (counts / mean)[:, None]).cumsum(axis=0)
     parts = np.clip(np.nan_to_num(totals[:-1] / totals[-1]), 0, 1)
-    return sample.values[kept[:-1]], parts[:, 0], parts[:, 1:]
+    return Shares(sample.values[kept[:-1]], parts[:, 0], parts[:, 1:])
 
 
-def _axis(posterior: Fitted, life: Life) -> Callable[[Array], Array]:
-    """Return the scale of time y on which the parameters shift, or shift and stretch, the whole law.
-
-    A mixture has none. Its fitted hazard stands in, which makes its test conservative.
-    """
-    if posterior.model.stretches:
-        return np.log if posterior.engine.log_time else np.asarray
-    if isinstance(life, StandardLife):
-        return life.axis.forward
-    return lambda t: np.log(life.hazards(t, posterior.sample.scheme.lower)[0])
-
-
-def _untied(sample: Sample, life: Life) -> Array:
+def _untied(sample: Sample, least: float) -> Array:
     """Spread equal times over the interval that rounds to them, and add any stopping time as one more."""
     values, counts = np.unique(sample.values, return_counts=True)
     resolution = np.diff(np.union1d(values, 0)).min() if len(values) > 2 else 0.0  # two marks show no grid
+    # Times kept to a few figures are coarser as they grow, so a tie takes the least of the six nearest gaps.
+    nearby = sliding_window_view(np.pad(np.diff(values), 3, constant_values=np.inf), 6).min(axis=1)
+    widths = np.where((counts > 1) & (resolution > 0), nearby, resolution)
     # A heap on the first mark after 0 shows that times were rounded up, as at inspections.
-    rounded_up = counts[0] > 1 and math.isclose(values[0], resolution)
-    high = values if rounded_up else values + resolution / 2
-    low = np.maximum(high - resolution, life.least)
+    high = values if counts[0] > 1 and math.isclose(values[0], resolution) else values + widths / 2
+    low = np.maximum(high - widths, least)
     if sample.until is not None and not sample.scheme.lower:
         high = np.minimum(high, sample.until)
     place = np.arange(len(sample.values)) - np.repeat(counts.cumsum() - counts, counts) + 0.5
-    times = np.repeat(low, counts) + place * np.repeat((high - low) / counts, counts)
+    times = np.sort(np.repeat(low, counts) + place * np.repeat((high - low) / counts, counts))
     times = times[::-1] if sample.scheme.lower else times
     return times if sample.until is None else np.append(times, sample.until)
 
@@ -80,15 +86,20 @@ def _untied(sample: Sample, life: Life) -> Array:
 def _rates(sample: Sample, life: Life, times: Array) -> Array:
     """Return the rate of every step from rank 1: the mean number at risk, withdrawn units included."""
     rates = np.array(sample.scheme.rate(np.arange(1, sample.first + len(times))), dtype=float)
-    if len(sample.withdrawn):
-        lower = sample.scheme.lower
-        ends = np.append(0, life.hazards(times, lower)[0])
-        left = np.sort(life.hazards(sample.withdrawn, lower)[0])
-        gone = np.searchsorted(left, ends, side="right")
-        step = np.searchsorted(ends, left) - 1  # the step during which each unit left
-        inside = (step >= 0) & (step < len(times))
-        partial = (left[inside] - ends[step[inside]]) / np.diff(ends)[step[inside]]
-        rates[sample.first - 1 :] += len(left) - gone[1:] + np.bincount(step[inside], partial, len(times))
+    if sample.n == sample.scheme.n:
+        return rates
+    if isinstance(sample.scheme, OrderStatistics):  # a count may stand for more units than memory holds
+        ages, counts = sample.survivors
+        counts = counts - sample.running * (ages == sample.end)
+    else:
+        ages, counts = sample.withdrawn, np.ones(len(sample.withdrawn))
+    reached, left = (life.hazards(each, sample.scheme.lower)[0] for each in (times, ages))
+    ends = np.append(0, reached)
+    # A unit is at risk in all steps before the one in which it left, and in a part of that one.
+    step = np.searchsorted(ends[1:], left)
+    part = np.nan_to_num((left - ends[step]) / np.diff(ends, append=np.inf)[step])
+    leaving, partly = (np.bincount(step, weights, len(ends))[:-1] for weights in (counts, counts * part))
+    rates[sample.first - 1 :] += counts.sum() - leaving.cumsum() + partly
     return rates
 
 

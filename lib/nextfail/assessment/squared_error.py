@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail._numerics.conditionals import GammaConditionals, Rule
 from nextfail._numerics.special import mirror
 from nextfail.advice import NoAnswer
 from nextfail.arrays import Array, quiet
@@ -21,7 +22,8 @@ from nextfail.samples import Sample
 from nextfail.schemes import Scheme, as_scheme
 from nextfail.validation import whole
 
-_DROP = 36  # the rules reach out to exp(-36) of their peak
+_RULE = Rule(0.6, 0.25, 36)  # it reaches out to the last digit of a float
+_FAR = 40  # past this, τ(x) = exp(-x) to the last digit
 
 
 @quiet
@@ -35,12 +37,12 @@ def mspe(posterior: Any, rank: int, new: Scheme | int) -> float:
         raise NoAnswer("the estimate of θ is beyond the range of floats", "check the model's rate=")
 
     gaps, gap_weights = _nodes(scheme.gap(0, rank))
-    log_depths = np.log(gaps) if scheme.lower else np.where(gaps > 40, -gaps, np.log(mirror(gaps)))
+    log_depths = np.log(gaps) if scheme.lower else np.where(gaps > _FAR, -gaps, np.log(mirror(gaps)))
 
     def lives(log_theta: Array) -> Array:
         """Return τ(depth / θ), where a depth is -log F, with one row for each θ."""
         log_ratio = log_depths - log_theta[:, None]
-        return np.where(log_ratio < -40, -log_ratio, mirror(np.exp(log_ratio)))
+        return np.where(log_ratio < -_FAR, -log_ratio, mirror(np.exp(log_ratio)))
 
     prior = posterior.model.prior
     # A mixed prior's weights can switch quickly with x.
@@ -68,29 +70,18 @@ def _count(samples: Sequence[Sample]) -> int:
 
 
 def _nodes(gap: Gap, finer: int = 1) -> tuple[Array, Array]:
-    return gap.nodes(min(0.25, gap.spread / 3) / finer, _DROP)
+    return gap.nodes(_RULE.step(gap.spread / 2) / finer, _RULE.drop)
 
 
 def _posterior_means(
     function: Callable[[Array], Array], prior: GammaPrior | PriorMixture, m: int, log_x: Array
 ) -> Array:
     """Return the posterior mean of a function of log θ, for each x."""
-    if isinstance(prior, GammaPrior):
-        return _gamma_means(function, m + prior.alpha, np.logaddexp(np.log(prior.beta), log_x))
-    alpha, beta = np.array([[part.alpha, part.beta] for part in prior.priors], dtype=float).T[..., None]
-    log_rates = np.logaddexp(np.log(beta), log_x)
-    evidence = alpha * np.log(beta) - (m + alpha) * log_rates - special.betaln(alpha, m)
-    weights = special.softmax(np.log(prior.weights)[:, None] + evidence, axis=0)
-    means = [
-        _gamma_means(function, m + part.alpha, row) for part, row in zip(prior.priors, log_rates, strict=True)
-    ]
-    return np.sum(weights * means, axis=0)
-
-
-def _gamma_means(function: Callable[[Array], Array], shape: float, log_rates: Array) -> Array:
-    """Average a function of log θ over Gamma laws of one shape, on a grid that they share."""
-    tail = math.exp(-_DROP)
-    low, high = np.log([special.gammaincinv(shape, tail), special.gammainccinv(shape, tail)])
-    log_theta = np.arange(low - log_rates.max(), high - log_rates.min(), min(0.25, 0.6 / math.sqrt(shape)))
-    scaled = log_theta + log_rates[:, None]
-    return special.softmax(shape * scaled - np.exp(scaled), axis=1) @ function(log_theta)
+    means, evidence = [], []
+    for alpha, beta, weight in prior.parts:
+        log_rate = np.logaddexp(np.log(beta), log_x)[:, None]
+        rows = GammaConditionals(np.full_like(log_rate, m + alpha), log_rate, np.zeros(1), _RULE)
+        log_theta = np.arange(rows.low.min(), rows.high.max(), _RULE.step(rows.spread.min()))  # for all x
+        means.append(special.softmax(rows.log_density(log_theta), axis=1) @ function(log_theta))
+        evidence.append(np.log(weight) + alpha * np.log(beta) - special.gammaln(alpha) + rows.log_mass[:, 0])
+    return means[0] if len(means) == 1 else np.sum(special.softmax(evidence, axis=0) * means, axis=0)

@@ -7,22 +7,20 @@ however thin its ridge in the waits, and its density on a grid is one matrix pro
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
+from nextfail._numerics.conditionals import Conditionals, Rule
 from nextfail.advice import NoAnswer
-from nextfail.arrays import Array, quiet
+from nextfail.arrays import Array
 from nextfail.gaps import Gap
 from nextfail.joint.regions import TOO_VAGUE, Region
-from nextfail.theta import Rate
 
-if TYPE_CHECKING:
-    from nextfail.joint.pairs import Pair
-
-_DROP = 36
-_ROWS, _COLUMNS = 12, 64  # between two cuts
+_RULE = Rule(0.6, 0.3, 36)  # for the pivot: finer than the grid needs, and out to the last digit of a float
+_ROWS, _COLUMNS = 12, 64  # between two cuts. They give a region's probability to about five digits.
 
 
 class _Variable(NamedTuple):
@@ -39,23 +37,28 @@ class _Variable(NamedTuple):
 class DensityTable:
     """The density of two waits, on grids whose rows and columns are two variables less the pivot."""
 
-    def __init__(self, theta: Rate, first: Gap, second: Gap) -> None:
+    def __init__(self, theta: Conditionals, first: Gap, second: Gap) -> None:
         variables = [_log_gap(first, [1, 0]), _log_gap(second, [0, 1]), _log_rate(theta)]
         narrowest = min(range(3), key=lambda i: variables[i].spreads.max())
-        step = min(0.3, 0.6 * min(variable.spreads.min() for variable in variables))
-        nodes, self.weights = (
-            _rate_nodes(theta, step) if narrowest == 2 else (first, second)[narrowest].nodes(step, _DROP)
-        )
-        self.nodes, pivot = np.log(nodes), variables.pop(narrowest)
+        step = _RULE.step(min(variable.spreads.min() for variable in variables))
+        if narrowest == 2:
+            nodes, weights = theta.nodes(max(1, (theta.high - theta.low).max() / (theta.count - 1) / step))
+            self.nodes, self.weights = nodes.ravel(), (weights * theta.masses).ravel()
+        else:
+            gaps, self.weights = (first, second)[narrowest].nodes(step, _RULE.drop)
+            self.nodes = np.log(gaps)
+        pivot = variables.pop(narrowest)
         self.across, self.along = variables
         self.row_cuts, self.column_cuts = _cuts(self.across, pivot), _cuts(self.along, pivot)
 
-    def solve(self, level: float) -> tuple[float, float]:
-        """Return the log density above which the probability is `level`, and the area of that set."""
+    def solve(self, level: float) -> tuple[float, "_Grid"]:
+        """Return the log density above which the probability is `level`, and a grid that resolves that set.
+
+        Each round finds the height on a grid, and then cuts a new grid where that set starts and ends.
+        """
         from scipy.optimize import brentq
 
-        grid = _Grid(self, self.row_cuts, self.column_cuts, _ROWS // 2, _COLUMNS // 4)
-        height, depth = math.inf, -math.log1p(-level)
+        grid, height, depth = self._coarse_grid, math.inf, -math.log1p(-level)
 
         def excess(height: float) -> float:
             return math.log(max(1 - grid.mass(height), 1e-17)) + depth
@@ -68,17 +71,21 @@ class DensityTable:
             if abs(height - previous) < 1e-3 * (peak - height):
                 break
             grid = _Grid(self, *grid.cuts(height), _ROWS, _COLUMNS)
-        return height, grid.area(height)
+        return height, grid
 
-    def outline(self, height: float) -> Array:
-        """Return the waits around the set whose log density is above `height`."""
-        grid = _Grid(self, self.row_cuts, self.column_cuts, _ROWS // 2, _COLUMNS // 4)
+    def outline(self, height: float, grid: "_Grid | None" = None) -> Array:
+        """Return the waits around the set whose log density is above `height`, starting from a grid."""
+        grid = grid or self._coarse_grid
         for _ in range(8):  # close in, until the set is many cells wide
             wide = (grid.log_density >= height).any(axis=1).sum() >= _ROWS // 2
             grid = _Grid(self, *grid.cuts(height), 2 * _ROWS, _COLUMNS // 2)
             if wide:
                 break
         return grid.outline(height)
+
+    @cached_property
+    def _coarse_grid(self) -> "_Grid":
+        return _Grid(self, self.row_cuts, self.column_cuts, _ROWS // 2, _COLUMNS // 4)
 
     def factor(self, variable: _Variable, x: Array) -> Array:
         """Return the variable's density at x plus each node of the pivot."""
@@ -168,6 +175,7 @@ class _Grid:
         )
 
 
+@dataclass(eq=False, repr=False)
 class HighestDensity(Region):
     """The smallest region for a pair: all points whose density reaches a threshold.
 
@@ -180,56 +188,51 @@ class HighestDensity(Region):
         The density on the region's edge.
     """
 
-    @quiet
-    def __init__(self, pair: "Pair", level: float) -> None:
-        self.ranks, self.level, self._start, self._pair = pair.ranks, level, pair._start, pair
-        self._height, self._area = pair._table.solve(level)
+    _table: DensityTable
+    _log_density: Callable[[Array, Array], Array]  # of the two waits
+
+    def __post_init__(self) -> None:
+        self._height, self._grid = self._table.solve(self.level)
+        self.threshold, self._area = float(np.exp(self._height)), self._grid.area(self._height)
         if not math.isfinite(self._area):
-            raise NoAnswer(TOO_VAGUE)
-        self.threshold = float(np.exp(self._height))
+            raise NoAnswer(*TOO_VAGUE)
 
     @property
     def volume(self) -> float:
         """The area."""
         return self._area
 
-    def _holds(self, spacings: Array) -> Array:
-        return self._pair._log_density(*spacings.T) >= self._height
+    def contains_spacings(self, spacings: Array) -> Array:
+        return self._log_density(*spacings.T) >= self._height
 
-    def _outline(self) -> Array:
-        return self._pair._table.outline(self._height)
+    def outline_spacings(self) -> Array:
+        return self._table.outline(self._height, self._grid)
 
 
 def _log_gap(gap: Gap, log_waits: list[int]) -> _Variable:
-    def density(x: Array) -> Array:
-        return np.exp(x + gap.logpdf(np.exp(x)))
-
-    low, high = np.log(gap.nodes(gap.spread / 4, _DROP)[0][[0, -1], None])
+    low, high = np.log(gap.nodes(gap.spread / 4, _RULE.drop)[0][[0, -1], None])
+    density = partial(_log_gap_density, gap)
     return _Variable(density, np.log([gap.mean]), np.array([gap.spread]), low, high, np.array(log_waits))
 
 
-def _rate_nodes(theta: Rate, step: float) -> tuple[Array, Array]:
-    """Return values of θ and their weights, at most `step` apart in log θ."""
-    rows = theta.rows
-    v, weights = rows.nodes(max(1, float((rows.high - rows.low).max()) / (rows.count - 1) / step))
-    return np.exp(v).ravel(), (weights * rows.masses).ravel()
+def _log_gap_density(gap: Gap, x: Array) -> Array:
+    return np.exp(x + gap.logpdf(np.exp(x)))
 
 
-def _log_rate(theta: Rate) -> _Variable:
-    lines = theta.rows
+def _log_rate(theta: Conditionals) -> _Variable:
+    parts = np.c_[theta.centre, theta.spread, theta.low, theta.high][theta.masses[:, 0] > 1e-12]
+    centres, spreads, low, high = parts.T
+    return _Variable(partial(_log_rate_density, theta), centres, spreads, low, high, np.array([-1, -1]))
 
-    def density(v: Array) -> Array:
-        return (theta.rows.masses[:, 0] @ np.exp(lines.log_density(v.reshape(1, -1)))).reshape(v.shape)
 
-    centres, spreads, low, high = np.c_[lines.centre, lines.spread, lines.low, lines.high][
-        theta.rows.masses[:, 0] > 1e-12
-    ].T
-    return _Variable(density, centres, spreads, low, high, np.array([-1, -1]))
+def _log_rate_density(theta: Conditionals, v: Array) -> Array:
+    return (theta.masses.T @ np.exp(theta.log_density(v.reshape(1, -1)))).reshape(v.shape)
 
 
 def _cuts(variable: _Variable, pivot: _Variable) -> Array:
     """Cut the range of the variable less the pivot into parts that widen away from each centre."""
     unit = np.minimum(np.hypot(variable.spreads, pivot.spreads), 1)
+    # The cuts start about a spread apart, and reach out a thousand, as the tail of a vague θ can.
     cuts = variable.centres - pivot.centres + unit * 1.8 * np.sinh(0.6 * np.arange(-12, 13))[:, None]
     return np.unique(np.clip(cuts, variable.low - pivot.high, variable.high - pivot.low))
 

@@ -14,11 +14,11 @@ from nextfail._engines.mixture.quadrature import metropolis
 from nextfail._engines.rate import RateEngine
 from nextfail.advice import NoAnswer
 from nextfail.arrays import Array, Seed, quiet
-from nextfail.assessment.checks import Check
+from nextfail.assessment.checks import Check, check
 from nextfail.assessment.squared_error import mspe
 from nextfail.distribution import Distribution
 from nextfail.engine import FittedEngine
-from nextfail.joint.pairs import Pair
+from nextfail.joint.exponential_pairs import ExponentialPair
 from nextfail.joint.spacings import NextFailures
 from nextfail.known import KnownLife
 from nextfail.model import Model
@@ -58,11 +58,11 @@ class ExponentialPosterior(RatePosterior):
 
     def predict_next(self, N: int) -> NextFailures:
         """Predict the next N failures jointly."""
-        return NextFailures(self, N)
+        return NextFailures(self.sample, self.theta, N)
 
-    def predict_pair(self, r: int, s: int) -> Pair:
+    def predict_pair(self, r: int, s: int) -> ExponentialPair:
         """Predict the failures of ranks r < s jointly."""
-        return Pair(self, r, s)
+        return ExponentialPair(self, r, s)
 
 
 class GeneralizedExponentialPosterior(RatePosterior):
@@ -105,8 +105,8 @@ class AveragePosterior(Posterior):
         return max(lives, key=lambda life: sum(map(life.log_likelihood, self.samples)))
 
     def check(self, level: float = 0.95) -> Check:
-        """Check the family with the greatest weight."""
-        return self._heaviest.check(level)
+        """Check the families. The average passes if one of them does."""
+        return check(self, level, self.parts)
 
 
 class MixturePosterior(Posterior):
