@@ -1,4 +1,4 @@
-"""The explorers of the opening chapter: the question, two kinds of interval, and the hazard scale."""
+"""The explorers of the opening chapter: the fan, the Weibull, two kinds of interval, the hazard scale."""
 
 from types import SimpleNamespace
 from typing import Any
@@ -9,7 +9,7 @@ import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.drawing.panel import Panel
 from nextfail_workbook.drawing.phrases import counted, number, span
-from nextfail_workbook.widgets.controls import Choice, Steps, Toggle
+from nextfail_workbook.widgets.controls import Choice, Slider, Steps, Toggle
 from nextfail_workbook.widgets.explorer import Explorer
 
 from .common import count_ticks, level_control, seed_control, spread_over
@@ -72,6 +72,49 @@ def _describe_fan(result: SimpleNamespace) -> str:
     return f"After {counted(result.seen.m, 'failure')}, with {result.level:.0%} each: {ends} at {last}."
 
 
+def weibull_by_hand(data: Data = None) -> Explorer:
+    """A Weibull life of the reader's choosing, against a test. `data` is a sample or all the lives."""
+    test = LifeTest(data)
+    sample = test.seen(test.seen_control(ahead=0).default)
+    points, best = nf.nonparametric(sample), nf.Weibull().fit(sample).mle()
+    times, shares = (each[spread_over(len(each), 200) - 1] for each in (points.times, points.positions))
+    step = 10.0 ** (round(np.log10(best.parameters["scale"])) - 2) * 5
+
+    def compute(shape: float, scale: float) -> SimpleNamespace:
+        life = nf.Weibull().given(shape=shape, scale=scale)
+        return SimpleNamespace(life=life, fit=life.log_likelihood(sample), **life.parameters)
+
+    def draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
+        life, top = result.life, 4 / best.parameters["scale"]
+        trend = "constant" if result.shape == 1 else "rising: wear" if result.shape > 1 else "falling"
+        left.axes((0, 2.5 * sample.end), (0, top), "age t", "hazard h(t)", f"The hazard is {trend}")
+        left.fill([0, sample.end], 0, left.ylim[1], style.GUIDE, "ages watched so far")
+        t = np.linspace(0, left.xlim[1], 300)[1:]
+        left.line(t, np.minimum(life.hazard(t), 2 * left.ylim[1]), style.PREDICTION)
+
+        heights = -np.log1p(-shares)
+        ages, limits = (times[0] / 1.3, 1.5 * sample.end), (heights[0] / 1.5, 1.5 * heights[-1])
+        title = "Log-likelihood " + f"{result.fit:.2f}".replace("-", "−")
+        right.axes(ages, limits, "age t", "cumulative hazard H(t)", title, xlog=True, ylog=True, exact="xy")
+        ends = np.array(right.xlim)
+        right.line(ends, life.cumulative_hazard(ends), style.PREDICTION, "your Weibull")
+        right.points(times, heights, style.DATA, "from the data alone", ms=6)
+
+    def summary(result: SimpleNamespace) -> str:
+        return (
+            f"With shape {result.shape:g} and scale {result.scale:g} the log-likelihood is {result.fit:.2f}; "
+            f"the highest possible is {best.log_likelihood(sample):.2f}."
+        )
+
+    opening = step * round(sample.time_on_test / sample.m / step)
+    controls = [
+        Slider("shape", "shape", 1, 0.3, 5, 0.05, symbol="κ", colour=style.PREDICTION),
+        Slider("scale", "scale", opening, step, max(100 * step, opening), step, symbol="η"),
+    ]
+    alt = "Left, the hazard of a Weibull life. Right, its straight line among the data on a probability plot."
+    return Explorer("Which Weibull life fits the test?", controls, compute, draw, summary, panels=2, alt=alt)
+
+
 def estimate_or_predict() -> Explorer:
     """An interval for the mean life beside one for a new unit's life, as a simulated sample grows."""
     sizes = [2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000]
@@ -110,7 +153,7 @@ def estimate_or_predict() -> Explorer:
 
 
 def hazard_scale() -> Explorer:
-    """Ten simulated ordered values, and the exponential steps that they make on the hazard scale."""
+    """Ten simulated ordered values, and their spacings on the hazard scale."""
 
     def compute(life: str, scheme: str, seed: int) -> SimpleNamespace:
         law, ranks = _LIVES[life], np.arange(1, 11)
@@ -130,25 +173,25 @@ def hazard_scale() -> Explorer:
         Choice("scheme", "scheme", "a life test", list(_SCHEMES)),
         seed_control(main=True),
     ]
-    alt = "Ten ordered times carried through the cumulative hazard, and the steps between their heights."
+    alt = "Ten ordered times carried through the cumulative hazard, and the spacings of their heights."
     question = "What do all ordered lives have in common?"
-    return Explorer(question, controls, compute, _draw_steps, summary, panels=2, alt=alt)
+    return Explorer(question, controls, compute, _draw_spacings, summary, panels=2, alt=alt)
 
 
-def _draw_steps(result: Any, left: Panel, right: Panel) -> None:
+def _draw_spacings(result: Any, left: Panel, right: Panel) -> None:
     times, heights, ranks = result.times, result.heights, result.ranks
     left.axes((0, 1.02 * times[-1]), (0, 1.05 * heights[-1]), "time t", "H(t)", "From times to heights")
     left.segments(times, 0, times, heights, style.GUIDE, lw=1)
     left.segments(0, heights, times, heights, style.GUIDE, lw=1)
     t = np.linspace(0, left.xlim[1], 200)
     left.line(t, result.law.cumulative_hazard(t), style.TRUTH, "cumulative hazard H")
+    left.label_curves()
     left.points(times, heights, style.DATA, "ordered values")
-    steps = np.diff(heights, prepend=0)
-    top = 1.1 * max(steps.max(), 1 / result.rates[-1])
-    right.axes(
-        (0.4, 10.6), (0, top), "rank j", "step in H", "The steps between heights", xticks=ranks, exact="x"
-    )
-    right.bars(ranks, steps, style.GUIDE, "step")
+    spacings = np.diff(heights, prepend=0)
+    top = 1.1 * max(spacings.max(), 1 / result.rates[-1])
+    words = "rank j", "rise in H", "Spacings on the hazard scale"
+    right.axes((0.4, 10.6), (0, top), *words, xticks=ranks, exact="x")
+    right.bars(ranks, spacings, style.GUIDE, "spacing")
     right.segments(
         ranks - 0.4, 1 / result.rates, ranks + 0.4, 1 / result.rates, style.PREDICTION, "its mean 1/γ", lw=3
     )
@@ -156,6 +199,7 @@ def _draw_steps(result: Any, left: Panel, right: Panel) -> None:
 
 EXPLORERS = {
     "next_failures": next_failures,
+    "weibull_by_hand": weibull_by_hand,
     "estimate_or_predict": estimate_or_predict,
     "hazard_scale": hazard_scale,
 }
