@@ -41,3 +41,10 @@ def test_families_that_one_failure_cannot_fit_drop_out():
 def test_records_are_refused():
     with pytest.raises(ValueError, match="needs a life test"):
         EXPLORERS["cheapest_interval"](nf.Sample(TIMES, nf.Records()))
+
+
+def test_the_average_stands_beside_the_families():
+    average = nf.Average(nf.Weibull(), nf.Lognormal()).fit(nf.censored(TIMES[:4], n=6))
+    assert (
+        f"average {span(average.predict(6).interval(0.95))}" in EXPLORERS["family_intervals"](TIMES).summary
+    )

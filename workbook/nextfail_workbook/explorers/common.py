@@ -1,7 +1,7 @@
 """Controls, axes and marks that the explorers of several chapters share."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from nextfail_workbook import style
 from nextfail_workbook.drawing.panel import Panel
@@ -36,6 +36,6 @@ def rug(panel: Panel, times: NDArray[np.float64]) -> None:
         panel.points(shown, 0, style.DATA, "failures seen", marker="|", ms=12, mew=1.3)
 
 
-def outcome(panel: Panel, x: float, y: float) -> None:
+def outcome(panel: Panel, x: ArrayLike, y: ArrayLike) -> None:
     """Mark what a prediction was about, as it turned out."""
     panel.points(x, y, style.TRUTH, "what happened", marker="D", ms=10, mec="white")

@@ -50,8 +50,8 @@ def cheapest_interval(data: Data = None) -> Explorer:
 def _summary(result: SimpleNamespace) -> str:
     best = result.best
     return (
-        f"For {result.target} the cheapest statement is {stated(best)}, "
-        f"with confidence {best.confidence:.1%} and risk {number(best.risk)}.{caveat(result.sample)}"
+        f"For {result.target} the cheapest interval is {stated(best)}, "
+        f"with level {best.confidence:.1%} and risk {number(best.risk)}.{caveat(result.sample)}"
     )
 
 
@@ -72,9 +72,8 @@ def _draw_loss(result: SimpleNamespace, panel: Panel) -> None:
     panel.fill([low, lower, upper, high], floor, [early, floor, floor, late], style.MISS)
     panel.line([low, lower, np.nan, upper, high], [early, floor, np.nan, floor, late], style.MISS)
     panel.line([lower, upper], [floor, floor], style.PREDICTION, lw=4, marker="o", ms=7)
-    if upper - lower > (high - low) / 6:
-        panel.text(lower, floor + 0.03 * panel.ylim[1], "d₁", ha="left")
-        panel.text(upper, floor + 0.03 * panel.ylim[1], "d₂", ha="right")
+    if upper - lower > (high - low) / 4:
+        panel.text((lower + upper) / 2, floor + 0.03 * panel.ylim[1], "the interval")
 
 
 def _draw_density(result: SimpleNamespace, panel: Panel) -> None:

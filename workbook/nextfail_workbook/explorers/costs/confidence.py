@@ -1,5 +1,6 @@
 """The confidence that each pair of costs implies, and the costs that a given level implies."""
 
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -26,20 +27,26 @@ def costs_to_confidence(data: Data = None) -> Explorer:
     """The cheapest interval's confidence, for exponential lives. The default is the repairable items."""
     test = LifeTest(data)
 
+    @lru_cache(maxsize=1)
+    def levels(m: int, n: int, N: int, s: int) -> tuple[Any, Any]:
+        # Weighting by the time on test is a prior of shape 1, which gives the ends for all costs at once.
+        future, weighted = (
+            nf.Exponential(nf.GammaPrior(shape, 0)).fit(test.seen(m, n)).predict(s, new=N or None)
+            for shape in (0, 1)
+        )
+        early, late = future.cdf(weighted.ppf(1 / RATIOS)), future.sf(weighted.isf(1 / RATIOS))
+        return future, 1 - early - late[:, None]
+
     def compute(
         c: float, c1: float, c2: float, lam: float, m: int, n: int, N: int, s: int
     ) -> SimpleNamespace:
         sample = test.seen(m, n)
-        # Reweighting by 1/σ is a prior of shape 1, which gives the ends for all costs at once.
-        future, costed = (
-            nf.Exponential(nf.GammaPrior(shape, 0)).fit(sample).predict(s, new=N or None) for shape in (0, 1)
-        )
-        early, late = future.cdf(costed.ppf(1 / RATIOS)), future.sf(costed.isf(1 / RATIOS))
+        future, plane = levels(m, n, N, s)
         return SimpleNamespace(
             sample=sample, target=target(sample, N, s), level=1 - lam,
             early=max(c1 / c, 1), late=max(c2 / c, 1),
             confidence=future.optimal(nf.Loss(c, c1, c2)).confidence,
-            plane=1 - early - late[:, None], needed=_ratio_for(future, 1 - lam),
+            plane=plane, needed=_ratio_for(future, 1 - lam),
         )  # fmt: skip
 
     return Explorer(
@@ -50,7 +57,7 @@ def costs_to_confidence(data: Data = None) -> Explorer:
         _summary,
         panels=2,
         height=4.6,
-        alt="Left, curves of equal confidence over the costs of an early and of a late failure. Right, the "
+        alt="Left, curves of equal level over the costs of an early and of a late failure. Right, the "
         "chance of a miss against their common cost when they are equal, with the scale known and estimated.",
     )
 
@@ -67,7 +74,7 @@ def _ratio_for(future: Any, level: float) -> float:
 
 def _summary(result: SimpleNamespace) -> str:
     return (
-        f"For {result.target} these costs ask for confidence {result.confidence:.1%}; {result.level:.0%} "
+        f"For {result.target} these costs ask for the level {result.confidence:.1%}; {result.level:.0%} "
         f"is right when both misses cost {number(result.needed)} times the width.{caveat(result.sample)}"
     )
 
@@ -90,12 +97,13 @@ def _draw(result: SimpleNamespace, plane: Panel, diagonal: Panel) -> None:
     diagonal.segments([1, needed], [miss, 0.001], needed, miss, style.GUIDE, lw=1.5)
     diagonal.line(RATIOS, np.minimum(1 - np.diag(result.plane), 1), style.PREDICTION, "σ estimated")
     diagonal.line(RATIOS, np.minimum(2 / RATIOS, 1), style.TRUTH, "σ known", ls="--")
+    diagonal.label_curves()
     diagonal.points(needed, miss, style.PREDICTION, ms=9)
 
 
 def _draw_plane(result: SimpleNamespace, panel: Panel) -> None:
     level, plane = result.level, result.plane
-    words = "c₁/c, an early failure", "c₂/c, a late failure", "Confidence of the cheapest interval"
+    words = "c₁/c, an early failure", "c₂/c, a late failure", "Level of the cheapest interval"
     panel.axes(LIMITS, LIMITS, *words, ylog=True, yticks=TICKS, xlog=True, xticks=TICKS)
     panel.fill(RATIOS, 1, RATIOS / (RATIOS - 1), style.GUIDE, "a point is cheapest", alpha=0.5)
     guides = [guide for guide in GUIDES if abs(np.log((1 - guide) / (1 - level))) > 0.45]

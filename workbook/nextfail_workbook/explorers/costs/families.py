@@ -18,16 +18,31 @@ from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import caveat, happened, interval_row, question_controls, row_name, target, time_range
 
-LOOKS = [(colour, ls) for colour in (style.PREDICTION, style.ALTERNATIVE, style.SECOND) for ls in ("-", "--")]
+# The shifted exponential and the gamma would lie on the curves of the exponential and the Weibull.
+CURVES = {
+    "exponential": style.PRIOR,
+    "Weibull": style.ALTERNATIVE,
+    "lognormal": style.SECOND,
+    "normal": style.POSTERIOR,
+}
+AVERAGE = "Weibull–lognormal average"
 
 
 def family_intervals(data: Data = None) -> Explorer:
-    """Equal-tailed intervals under six families. The default is the repairable items."""
+    """Equal-tailed intervals under six families and an average. The default is the repairable items."""
     test = LifeTest(data)
 
     @lru_cache(maxsize=8)
     def fit(model: Any, m: int, n: int) -> Any:
         return model.fit(test.seen(m, n))
+
+    @lru_cache(maxsize=8)
+    def predict(model: Any, m: int, n: int, N: int, s: int) -> Any:
+        return fit(model, m, n).predict(s, new=N or None)
+
+    @lru_cache(maxsize=8)
+    def interval(model: Any, level: float, *question: int) -> Any:
+        return predict(model, *question).interval(level)
 
     def compute(m: int, n: int, N: int, s: int, lam: float, shape: float) -> SimpleNamespace:
         models = {
@@ -37,19 +52,20 @@ def family_intervals(data: Data = None) -> Explorer:
             "Weibull": nf.Weibull(),
             "lognormal": nf.Lognormal(),
             "normal": nf.Normal(),
+            AVERAGE: nf.Average(nf.Weibull(), nf.Lognormal()),
         }
-        sample, intervals, lives = test.seen(m, n), {}, {}
+        sample, intervals = test.seen(m, n), {}
         for name, model in models.items():
             try:
-                intervals[name] = fit(model, m, n).predict(s, new=N or None).interval(1 - lam)
+                intervals[name] = interval(model, 1 - lam, m, n, N, s)
             except NoAnswer:
                 if not intervals:
                     raise
-            else:
-                lives[name] = fit(model, m, n).estimate()
-        later = test.later(m) if n == test.whole.n else np.empty(0)
+        lives = {name: fit(models[name], m, n).estimate() for name in CURVES if name in intervals}
+        scheme = nf.OrderStatistics(N) if N else sample.scheme
         return SimpleNamespace(
-            sample=sample, later=later, names=list(models), intervals=intervals, lives=lives,
+            sample=sample, height=np.sum(1 / scheme.rate(np.arange(1, s + 1))),
+            names=list(models), intervals=intervals, lives=lives,
             level=1 - lam, target=target(sample, N, s), outcome=happened(test, m, n, N, s),
         )  # fmt: skip
 
@@ -61,9 +77,9 @@ def family_intervals(data: Data = None) -> Explorer:
         _draw,
         _summary,
         panels=2,
-        height=4.8,
-        alt="Left, six fitted distribution functions, which agree over the failures seen and part beyond "
-        "them. Right, the prediction interval that each family gives.",
+        height=5.0,
+        alt="Left, four fitted cumulative hazards, which agree over the failures seen and part beyond them. "
+        "Right, the prediction interval from each of six families and from an average of two.",
     )
 
 
@@ -72,35 +88,36 @@ def _summary(result: SimpleNamespace) -> str:
     return f"For {result.target} at {result.level:.0%}: {spans}.{caveat(result.sample)}"
 
 
-def _draw(result: SimpleNamespace, fits: Panel, intervals: Panel) -> None:
-    sample = result.sample
-    reach = max(3 * sample.end, result.later.max(initial=0))
-    fits.axes((0, reach), (0, 1), "time", "share failed", "The fitted lives", exact="y")
-    fits.fill([0, sample.end], 0, 1, style.GUIDE, "watched so far", alpha=0.25)
-    t = np.linspace(*fits.xlim, 120)
-
+def _draw(result: SimpleNamespace, hazards: Panel, intervals: Panel) -> None:
+    _draw_hazards(result, hazards)
     lower, upper = np.transpose(list(result.intervals.values()))
     # One heavy tail must not squeeze the other intervals out of sight.
     latest = min(upper.max(), 1.5 * np.median(upper))
     times = time_range(max(lower.min(), -latest), max(latest, result.outcome or 0))
     title = f"{result.target.capitalize()}, at {result.level:.0%}"
-    intervals.axes(times, (-5.4, 0.9), "time", "", title, yticks=[], exact="y")
-    for row, (name, (colour, dashes)) in enumerate(zip(result.names, LOOKS, strict=True)):
-        if name not in result.intervals:
-            row_name(intervals, -row, f"{name}: these data cannot fit it")
-            continue
-        fits.line(t, result.lives[name].cdf(t), colour, name.partition(" (")[0], ls=dashes, lw=1.8)
-        interval_row(intervals, -row, name, result.intervals[name], colour)
-        if result.outcome is not None:
-            outcome(intervals, result.outcome, -row)
-    if not len(sample.withdrawn):  # with withdrawals, ranks are not shares of all units
-        _draw_failures(fits, sample.values, sample.first, sample.n, style.DATA, "failures seen", "o")
-        _draw_failures(fits, result.later, sample.m + 1, sample.n, style.TRUTH, "what happened", "D")
+    intervals.axes(times, (0.6 - len(result.names), 0.9), "time", "", title, yticks=[], exact="y")
+    for row, name in enumerate(result.names):
+        if name in result.intervals:
+            colour = style.PREDICTION if name == AVERAGE else CURVES.get(name, style.GUIDE)
+            interval_row(intervals, -row, name, result.intervals[name], colour)
+        else:
+            row_name(intervals, -row, f"{name}: no fit")
+    if result.outcome is not None:
+        outcome(
+            intervals, result.outcome, -np.flatnonzero([name in result.intervals for name in result.names])
+        )
 
 
-def _draw_failures(
-    panel: Panel, times: Any, first: int, n: int, colour: str, label: str, marker: str
-) -> None:
-    if len(times):
-        shown = spread_over(len(times), 100) - 1
-        panel.points(times[shown], (first + shown - 0.5) / n, colour, label, marker=marker, ms=5)
+def _draw_hazards(result: SimpleNamespace, panel: Panel) -> None:
+    sample, points = result.sample, nf.nonparametric(result.sample)
+    shown = spread_over(len(points.times), 100) - 1
+    heights = -np.log1p(-points.positions[shown])
+    top = 1.25 * max(result.height, heights[-1])
+    reach = max(1.5 * sample.end, sample.end * top / heights[-1])
+    panel.axes((0, reach), (0, top), "age t", "cumulative hazard H(t)", "The fitted lives")
+    t = np.linspace(*panel.xlim, 80)
+    for name, life in result.lives.items():
+        panel.line(t, np.minimum(life.cumulative_hazard(t), 3 * panel.ylim[1]), CURVES[name], name)
+    panel.label_curves()
+    panel.hline(result.height, style.DATA, "mean height of the failure predicted", ls=":")
+    panel.points(points.times[shown], heights, style.DATA, "failures seen", ms=4)

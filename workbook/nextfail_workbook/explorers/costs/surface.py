@@ -5,7 +5,6 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import LinearSegmentedColormap
 
 import nextfail as nf
 from nextfail_workbook import style
@@ -16,8 +15,7 @@ from nextfail_workbook.widgets.explorer import Explorer
 
 from .shared import caveat, cost_controls, question_controls, risk_bar, row_name, stated, target, time_range
 
-LEVELS = 1 + np.array([0.01, 0.05, 0.1, 0.25, 0.5, 1])  # as multiples of the least risk
-SHADES = LinearSegmentedColormap.from_list("risk", ["white", style.SECOND])
+LEVELS = 1 + np.array([0.05, 0.2, 0.5, 1])  # as multiples of the least risk
 PARTS = [("width", style.PREDICTION, 0.6), ("early", style.MISS, 0.4), ("late", style.MISS, 0.9)]
 LOOKS = {
     "cheapest": (style.PREDICTION, "*", 17),
@@ -29,7 +27,7 @@ LOOKS = {
 
 
 def risk_surface(data: Data = None) -> Explorer:
-    """The expected loss over (d₁, d₂), for exponential lives. The default is the repairable items."""
+    """The expected loss over both ends, for exponential lives. The default is the repairable items."""
     test = LifeTest(data)
 
     def compute(c: float, c1: float, c2: float, m: int, n: int, N: int, s: int) -> SimpleNamespace:
@@ -39,14 +37,14 @@ def risk_surface(data: Data = None) -> Explorer:
         rivals = _rivals(future, best)
         lower, upper = np.transpose(list(rivals.values()))
         earliest, middle = future.ppf([0.001, 0.75])
-        d1 = np.linspace(*round_range(*time_range(earliest, max(middle, 1.05 * lower.max()))), 60)
-        d2 = np.linspace(
+        lowers = np.linspace(*round_range(*time_range(earliest, max(middle, 1.05 * lower.max()))), 60)
+        uppers = np.linspace(
             *round_range(
                 *time_range(earliest, max(1.05 * upper.max(), earliest + 1.4 * (best.upper - earliest)))
             ),
             70,
         )
-        surface = future.risk(np.minimum(d1, d2[:, None]), d2[:, None], loss)
+        surface = future.risk(np.minimum(lowers, uppers[:, None]), uppers[:, None], loss)
         risks = future.risk(lower, upper, loss)
         # The risk is linear in the costs, so doubling one adds its own share again.
         shares = [
@@ -55,7 +53,7 @@ def risk_surface(data: Data = None) -> Explorer:
         ]
         return SimpleNamespace(
             sample=sample, best=best, rivals=rivals, risks=risks, shares=np.transpose(shares),
-            d1=d1, d2=d2, surface=surface, target=target(sample, N, s),
+            lowers=lowers, uppers=uppers, surface=surface, target=target(sample, N, s),
         )  # fmt: skip
 
     return Explorer(
@@ -87,21 +85,20 @@ def _summary(result: SimpleNamespace) -> str:
     others = zip(list(result.rivals)[1:], result.risks[1:] / best.risk - 1, strict=True)
     dearer = ", ".join(f"the {name} costs {extra:.1%} more" for name, extra in others)
     return (
-        f"For {result.target}, {stated(best)} has confidence {best.confidence:.1%} "
+        f"For {result.target}, {stated(best)} has level {best.confidence:.1%} "
         f"and risk {number(best.risk)}; {dearer}.{caveat(result.sample)}"
     )
 
 
 def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
-    d1, d2, least = result.d1, result.d2, result.best.risk
-    x, y = (d1[0], d1[-1]), (d2[0], d2[-1])
-    surface.axes(x, y, "lower end d₁", "upper end d₂", "Extra risk: 1, 5, 10, 25, 50, 100%", exact="xy")
-    surface.image((least / result.surface) ** 3, x, y, SHADES)
-    surface.contour(d1, d2, result.surface, least * LEVELS, style.PREDICTION, lw=0.9)
+    lowers, uppers, least = result.lowers, result.uppers, result.best.risk
+    x, y = (lowers[0], lowers[-1]), (uppers[0], uppers[-1])
+    surface.axes(x, y, "lower end", "upper end", "Risk above the least", exact="xy")
+    surface.contour(lowers, uppers, result.surface, least * LEVELS, style.PREDICTION, lw=0.9)
     floor = min(x[0], y[0])
     surface.polygon([(floor, floor), (x[1], x[1]), (x[1], floor)], "#EEEEEE", alpha=1, lw=0)
     surface.line(x, x, style.GUIDE)
-    surface.note("d₁ > d₂", "lower right")
+    _label_contours(result, surface)
     for name, (lower, upper) in reversed(result.rivals.items()):
         colour, marker, size = LOOKS[name]
         surface.points(lower, upper, colour, name, marker=marker, ms=size, mec=style.DATA, mew=0.9)
@@ -120,3 +117,22 @@ def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
         for part, (label, colour, alpha) in enumerate(PARTS):
             risk_bar(bars, -row, edges[part : part + 2], colour, label, alpha)
         row_name(bars, -row, f"{name}: {number(result.risks[row])}")
+
+
+def _label_contours(result: SimpleNamespace, panel: Panel) -> None:
+    """Name each contour where it crosses a line from the cheapest interval to the panel's farthest corner."""
+    best, lowers, uppers = result.best, result.lowers, result.uppers
+    row, column = abs(uppers - best.upper).argmin(), abs(lowers - best.lower).argmin()
+    # The usual intervals mostly lie to the left and below, so the way to the right is clear.
+    rows, columns = (
+        np.linspace(*ends, 50).round().astype(int)
+        for ends in ((row, len(uppers) - 4), (column, len(lowers) - 1))
+    )
+    risks = np.maximum.accumulate(result.surface[rows, columns]) / best.risk
+    last = -np.inf
+    for level in LEVELS[risks[-1] > LEVELS]:
+        along = np.interp(level, risks, np.linspace(0, 1, 50))
+        x, y = (np.interp(along, [0, 1], ends) for ends in (lowers[columns[[0, -1]]], uppers[rows[[0, -1]]]))
+        if along - last > 0.1:
+            panel.text(x, y, f"+{level - 1:.0%}", style.PREDICTION, ha="left")
+            last = along

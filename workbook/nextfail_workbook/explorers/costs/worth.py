@@ -38,6 +38,7 @@ def worth_of_data(data: Data = None) -> Explorer:
     life, rng = nf.Exponential().fit(test.whole).estimate(), np.random.default_rng(3)
     lives = rng.permutation(life.simulate(LARGEST_EARLIER, rng=rng))
 
+    # A prediction keeps the table that prices its intervals, so a move of the costs finds it ready.
     @lru_cache(maxsize=1)
     def from_this_test(m: int, n: int, N: int, s: int) -> list[Any]:
         sample = test.seen(m, n)
@@ -46,16 +47,24 @@ def worth_of_data(data: Data = None) -> Explorer:
         fits = nf.Exponential().fit(last), nf.Exponential().fit(sample), nf.Exponential(certain).fit(sample)
         return [fit.predict(s, new=N or None) for fit in fits]
 
+    @lru_cache(maxsize=1)
+    def from_earlier_test(earlier: int, new: Any, s: int) -> Any:
+        return nf.Exponential().fit(nf.life_data(lives[:earlier])).predict(s, new=new)
+
+    @lru_cache(maxsize=1)
+    def from_both(earlier: int, m: int, n: int, N: int, s: int) -> Any:
+        return nf.Exponential().fit(test.seen(m, n), nf.life_data(lives[:earlier])).predict(s, new=N or None)
+
     def compute(
         earlier: int, m: int, n: int, N: int, s: int, c: float, c1: float, c2: float
     ) -> SimpleNamespace:
-        sample, before, loss = test.seen(m, n), nf.life_data(lives[:earlier]), nf.Loss(c, c1, c2)
+        sample, loss = test.seen(m, n), nf.Loss(c, c1, c2)
         last, this, known = from_this_test(m, n, N, s)
         futures = {
             "the last failure alone": last,
             "this test": this,
-            "an earlier test alone": nf.Exponential().fit(before).predict(s, new=N or sample.scheme),
-            "both tests": nf.Exponential().fit(sample, before).predict(s, new=N or None),
+            "an earlier test alone": from_earlier_test(earlier, N or sample.scheme, s),
+            "both tests": from_both(earlier, m, n, N, s),
         }
         return SimpleNamespace(
             sample=sample, target=target(sample, N, s), floor=known.optimal(loss).risk,
@@ -86,7 +95,7 @@ def _draw(result: SimpleNamespace, intervals: Panel, risks: Panel) -> None:
     times = time_range(ends.min(), 1.02 * ends.max())
     intervals.axes(times, rows, "time", "", result.target.capitalize(), yticks=[], exact="y")
     highest = max(best.risk for best in result.best.values())
-    risks.axes((0, highest), rows, "risk, in units of σ", "", "Its expected loss", yticks=[], exact="y")
+    risks.axes((0, highest), rows, "risk, in units of σ", "", "Its risk", yticks=[], exact="y")
     for row, ((name, best), colour) in enumerate(zip(result.best.items(), COLOURS, strict=True)):
         interval_row(intervals, -row, name, best, colour)
         risk_bar(risks, -row, [0, result.floor], style.GUIDE, "the floor: this test, with σ known", 0.7)
