@@ -29,9 +29,9 @@ class Count(ABC):
     --------
     >>> count = nf.Exponential().fit(nf.censored([1, 2, 4], n=10)).predict_count(by=10)
     >>> count
-    Count(mean 2.564, 95% in 0 to 6)
+    Count(mean 2.645, 95% in 0 to 6)
     >>> count.median(), count.upper_bound(0.9)
-    (2, 5)
+    (3, 5)
     """
 
     most: Any
@@ -76,8 +76,8 @@ class Count(ABC):
             )
             self._bisect(wanted[done:reached], counts[done:reached], short, enough)
             short, enough, done = enough, 4 * enough + 1, max(done, reached)
-        counts = counts[which].reshape(chances.shape)
-        return (counts.astype(int) if np.all(counts < _COUNTLESS) else counts)[()]
+        found = counts.astype(int) if np.all(counts < _COUNTLESS) else counts
+        return found[which.ravel()].reshape(chances.shape)[()]
 
     def median(self) -> int:
         """Return the least count that is not exceeded half of the time."""

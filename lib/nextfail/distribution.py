@@ -39,7 +39,7 @@ class Distribution:
     >>> shape.interval(0.95)
     (0.74548, 3.1891)
     >>> print(f"{shape.sf(1):.0%}")  # the chance that the cages wear out
-    92%
+    91%
     """
 
     def __init__(self, law: Law, name: str, axis: Axis = LINEAR) -> None:
@@ -56,7 +56,7 @@ class Distribution:
         """Return the density. At an end of the support it is the limit from inside."""
         values, (low, high) = numbers(t, "the values"), self.support
         nonzero = np.where(values == 0, _TINY, values) if low == 0 else values
-        y = np.clip(self._on_axis(nonzero), *np.nextafter(self.law.support, [np.inf, -np.inf]))
+        y = np.clip(self.on_axis(nonzero), *np.nextafter(self.law.support, [np.inf, -np.inf]))
         possible = (values >= low) & (values <= high) & np.isfinite(values)
         density = self.law.evaluate(np.where(possible, y, np.inf).ravel(), None)[1].reshape(values.shape)
         return np.fmax(density * np.exp(self.axis.log_stretch(nonzero)), 0)[()]
@@ -76,11 +76,11 @@ class Distribution:
 
     def ppf(self, q: ArrayLike) -> Any:
         """Return the values that are not exceeded with the probabilities q."""
-        return self._quantiles(self.law, special.ndtri(probabilities(q)))[()]
+        return self._quantiles(special.ndtri(probabilities(q)))[()]
 
     def isf(self, q: ArrayLike) -> Any:
         """Return the values that are exceeded with the probabilities q."""
-        return self._quantiles(self.law, -special.ndtri(probabilities(q)))[()]
+        return self._quantiles(-special.ndtri(probabilities(q)))[()]
 
     def median(self) -> float:
         """Return the median."""
@@ -89,7 +89,7 @@ class Distribution:
     def interval(self, level: float = 0.95, *, confidence: float | None = None) -> Interval:
         """Return the interval that misses equally often on both sides. `confidence` is scipy's `level`."""
         score = special.ndtri((1 - probability_level(level if confidence is None else confidence)) / 2)
-        return Interval(*self._quantiles(self.law, np.array([score, -score])).tolist())
+        return Interval(*self._quantiles(np.array([score, -score])).tolist())
 
     def lower_bound(self, level: float = 0.95) -> float:
         """Return the value that is exceeded with probability `level`."""
@@ -106,7 +106,7 @@ class Distribution:
         """Draw values. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
         scores = np.asarray(generator(rng, random_state).standard_normal(size))
         if scores.size <= _FEW_DRAWS:
-            return self._quantiles(self.law, scores)[()]
+            return self._quantiles(scores)[()]
         return self.axis.inverse(self.law.interpolated(scores))
 
     def __repr__(self) -> str:
@@ -114,14 +114,15 @@ class Distribution:
             f"{type(self).__name__}({self.name}: median {self.median():.5g}, 95% in {self.interval(0.95)!r})"
         )
 
-    def _on_axis(self, t: Array) -> Array:
+    def on_axis(self, t: Array) -> Array:
+        """Return values as the `law` sees them."""
         return self.axis.forward(np.maximum(t, self.axis.least))
 
     @quiet
     def _tail(self, t: ArrayLike, upper: bool) -> Any:
-        y = self._on_axis(numbers(t, "the values"))
+        y = self.on_axis(numbers(t, "the values"))
         return np.clip(self.law.evaluate(y.ravel(), np.full(y.size, upper))[0], 0, 1).reshape(y.shape)[()]
 
     @quiet
-    def _quantiles(self, law: Law, scores: Any) -> Array:
-        return np.asarray(self.axis.inverse(law.quantiles(np.asarray(scores))))
+    def _quantiles(self, scores: Any) -> Array:
+        return np.asarray(self.axis.inverse(self.law.quantiles(np.asarray(scores))))

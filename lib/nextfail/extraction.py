@@ -32,6 +32,12 @@ def records(series: ArrayLike, k: int = 1, lower: bool = False) -> Sample:
     Sample
         Its `positions`, counted from 1, say which observation set each record. For k > 1 the
         record's value may be that of an earlier observation.
+
+    Examples
+    --------
+    >>> highs = nf.records([3, 1, 4, 1, 5, 9, 2, 6])
+    >>> highs.values, highs.positions
+    (array([3., 4., 5., 9.]), array([1, 3, 5, 6]))
     """
     observations, scheme = times(series, "the values of the series"), Records(k, lower)
     if not observations.size:

@@ -29,7 +29,7 @@ class KnownLife:
     >>> print(f"{life.ppf(0.1):.2f} {life.mean():.2f}")
     32.46 88.62
     >>> life.predict(20, new=30).interval(0.9)  # how long 30 units take to give 20 failures
-    (82.948, 123.21)
+    (83.323, 122.85)
     """
 
     def __init__(self, life: Life, family: str, parameters: dict[str, Any]) -> None:

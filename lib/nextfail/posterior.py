@@ -49,13 +49,13 @@ class Posterior:
     --------
     >>> posterior = nf.Weibull().fit(nf.censored(nf.datasets.repairable_items()[:20], n=30))
     >>> posterior.predict(30).interval(0.95)
-    (2.5621, 8.7659)
+    (2.5647, 8.7671)
     >>> posterior.predict_count(by=3)
     Count(mean 7.401, 95% in 3 to 10)
     >>> posterior.life_quantile(0.1)
-    Distribution(B10: median 0.44, 95% in (0.2, 0.7))
+    Distribution(B10: median 0.38543, 95% in (0.1739, 0.62591))
     >>> posterior.mle()
-    Weibull life (shape=1.7, scale=1.6)
+    Weibull life (shape=1.6241, scale=1.6265)
     """
 
     def __init__(

@@ -33,9 +33,9 @@ class Predictive(Distribution):
     --------
     >>> last = nf.Exponential().fit(nf.censored(nf.datasets.repairable_items()[:20], n=30)).predict(30)
     >>> last.interval(0.95), last.shortest(0.95)
-    ((3.6842, 14.134), (3.1915, 12.635))
+    ((3.6842, 14.134), (3.1493, 12.669))
     >>> print(f"{last.mean():.2f} ± {last.std():.2f}")
-    7.26 ± 2.75
+    7.26 ± 2.74
     """
 
     def __init__(
@@ -93,10 +93,11 @@ class Predictive(Distribution):
         below, above = checked_loss(loss).width / loss.early, loss.width / loss.late
         law = self._loss_law[0]
         if below + above < 1:
-            lower, upper = self._quantiles(law, special.ndtri([below, above]) * [1, -1]).tolist()
+            lower, upper = self.axis.inverse(law.quantiles(special.ndtri([below, above]) * [1, -1])).tolist()
             confidence = max(0.0, float(1 - self.cdf(lower) - self.sf(upper)))
         else:
-            lower = upper = float(self._quantiles(law, special.ndtri(loss.late / (loss.early + loss.late))))
+            score = special.ndtri([loss.late / (loss.early + loss.late)])
+            lower = upper = self.axis.inverse(law.quantiles(score)).item()
             confidence = 0.0
         return Optimum(lower, upper, confidence, float(self.risk(lower, upper, loss)))
 
@@ -104,7 +105,7 @@ class Predictive(Distribution):
     def risk(self, lower: ArrayLike, upper: ArrayLike, loss: Loss) -> Any:
         """Return the expected loss of stating (lower, upper). The ends may be arrays."""
         checked_loss(loss)
-        low, high = (self._on_axis(numbers(end, "an interval's ends")) for end in (lower, upper))
+        low, high = (self.on_axis(numbers(end, "an interval's ends")) for end in (lower, upper))
         if np.any(low > high):
             raise NoAnswer("an interval's lower end is above its upper end", "give (lower, upper, loss)")
         law, factor = self._loss_law

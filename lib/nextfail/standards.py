@@ -46,7 +46,8 @@ class Standard:
             miss = target[rows] - np.log(reached)
             return miss > 0, miss * np.exp(np.log(reached) - log_hazard) / np.cosh(x[rows]), abs(miss) < 1e-7
 
-        return np.sinh(newton(advise, np.interp(target, logs, places), reach=1)).reshape(np.shape(cumulative))
+        z = np.sinh(newton(advise, np.interp(target, logs, places), reach=1)).reshape(np.shape(cumulative))
+        return np.where(np.isinf(np.log(cumulative)), np.log(cumulative), z)
 
     def gain(self, z: Array, step: Array) -> tuple[Array, Array, Array]:
         """Return H(z) - H(z - step), the log hazard at z, and the gain's derivative in z."""

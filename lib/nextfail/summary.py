@@ -4,7 +4,6 @@ from typing import Any
 
 from nextfail.advice import NoAnswer
 from nextfail.distribution import Distribution
-from nextfail.known import KnownLife
 from nextfail.tables import Table
 from nextfail.validation import probability_level
 
@@ -52,7 +51,8 @@ def summary(posterior: Any, level: float) -> Table:
     return Table(["quantity", "lower", "median", "upper", "mle"], rows, title, notes)
 
 
-def _mle(posterior: Any) -> KnownLife | None:
+def _mle(posterior: Any) -> Any:
+    """Return the life at the maximum of the likelihood, or None."""
     try:
         return posterior.mle()
     except NoAnswer:

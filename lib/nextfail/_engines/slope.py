@@ -37,7 +37,8 @@ class SlopeEngine(FittedEngine):
         self.likelihood, self.prior, self.power = likelihood, prior, power
         self.standard, self.axis = likelihood.standard, likelihood.axis
         self.least, self.log_time = self.axis.least, isinstance(self.axis, LogAxis)
-        self.range = effective_range(self.log_marginal, *prior.guess[:, None, None], PLAIN.drop)
+        low, high = prior.guess[:, None, None]
+        self.range = effective_range(self.log_marginal, low, high, PLAIN.drop)
         self.grid = self._grid_of(PLAIN.count(self.range[1] - self.range[0]))
         # A narrow peak beside a long plateau, or a kink in the prior, needs more rows than a bell does.
         while ripple(self.grid.rows.masses[:, 0]) > prior.ripple and self.grid.finer:

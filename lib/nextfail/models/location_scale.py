@@ -49,7 +49,7 @@ class LocationScale(Model):
     ...     def hazards(self, z):
     ...         return np.logaddexp(0, z), -np.logaddexp(0, -z)
     >>> Logistic().fit(nf.censored([11, 12, 14], n=10)).predict(4).interval(0.9)
-    (14.0, 18.0)
+    (14.052, 20.454)
     """
 
     log_time: ClassVar[bool] = False

@@ -44,7 +44,7 @@ class Mixture(Model):
     >>> weak, sound = nf.Component("exponential", theta=2), nf.Component("rayleigh", theta=stats.gamma(1))
     >>> mixed = nf.Mixture(weak, sound, weight=stats.beta(1, 3)).fit(nf.censored([0.1, 0.2, 1.1, 1.5], n=8))
     >>> print(f"{mixed.predict(8).median():.2f}")
-    3.0
+    3.35
     """
 
     one: Component

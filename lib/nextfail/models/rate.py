@@ -117,7 +117,7 @@ class Gamma(RateModel):
     Examples
     --------
     >>> nf.Gamma(shape=2).fit(nf.censored([1, 2, 4], n=10)).predict(4).interval(0.9)
-    (4.0, 8.0)
+    (4.0503, 7.7639)
     """
 
     shape: float

@@ -158,7 +158,7 @@ class ShiftedFunctionLaw(Law):
             return np.exp(rows.log_mass.T) * parts[..., 0] * [[1], [1], [unit]]
 
         below, above, density = integrate(integrands, np.tile(threshold.edges, (len(t), 1)))[0]
-        return np.where(bool(upper is None) or upper, above, below), density / unit
+        return density if upper is None else np.where(upper, above, below), density / unit
 
 
 class Tabulated:
