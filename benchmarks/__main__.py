@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 PARTS = {
     "explorers": "each explorer's slider move against a new pyplot figure",
+    "fleets": "a fleet's forecast against simulation and surpyval, and at ten times the units",
     "intervals": "a fit and an interval against simulation, surpyval and emcee",
     "mixtures": "the fits and predictions of mixtures",
     "scaling": "time and memory at ten times the data",

@@ -8,6 +8,7 @@ from nextfail.assessment.divergence import kl_risk, pair_kl_risk
 from nextfail.assessment.nonparametric import nonparametric
 from nextfail.extraction import records
 from nextfail.field_data import durations, inspections
+from nextfail.fleets.fleet import Fleet
 from nextfail.losses import Loss
 from nextfail.models.average import Average
 from nextfail.models.components import Component
@@ -25,6 +26,7 @@ __all__ = [
     "Average",
     "Component",
     "Exponential",
+    "Fleet",
     "Gamma",
     "GammaPrior",
     "GeneralizedExponential",

@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nextfail.advice import Caution, NoMean
+from nextfail.advice import Caution, NoAnswer, NoMean
 from nextfail.arrays import Array, Seed, quiet
 from nextfail.distribution import Interval
 from nextfail.engine import Engine, hazard_gained
 from nextfail.futures import Future
 from nextfail.gaps import Gap, failed_share
 from nextfail.lives import Life
+from nextfail.losses import Loss, Optimum, checked_loss
 from nextfail.validation import generator, numbers, probabilities, probability_level
 
 _WINDOW = 14  # standard deviations; nodes farther from a count add 0 or their whole weight
+_TERMS = 2000  # of a sum of probabilities; a longer one is interpolated between so many
 _COUNTLESS = 2**62  # more than an integer holds
 
 
@@ -101,6 +103,39 @@ class Count(ABC):
     ) -> Any:
         """Draw counts. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
         return self.ppf(generator(rng, random_state).random(size))
+
+    def optimal(self, loss: Loss) -> Optimum:
+        """Return the cheapest stock: `lower` units to buy, and the right to call for more, up to `upper`.
+
+        Each such right costs `width`, each unit bought in vain `early`, and each one short `late`. Once
+        width/early + width/late reaches 1 none is worth its price, which leaves the newsvendor's quantile.
+        """
+        chances = [checked_loss(loss).width / loss.early, 1 - loss.width / loss.late]
+        if chances[0] >= chances[1]:
+            chances = [loss.late / (loss.early + loss.late)] * 2
+        lower, upper = self.ppf(chances).tolist()
+        confidence = float(self.cdf(upper) - self.cdf(lower - 1))
+        return Optimum(lower, upper, confidence, float(self.risk(lower, upper, loss)))
+
+    def risk(self, lower: ArrayLike, upper: ArrayLike, loss: Loss) -> Any:
+        """Return E[width (upper - lower) + early (lower - K)₊ + late (K - upper)₊], also for arrays."""
+        low, high = ends = np.array(
+            np.broadcast_arrays(*(numbers(end, "the stocks") for end in (lower, upper)))
+        )
+        if np.any(low > high) or np.any(low < 0) or np.isinf(high).any():
+            raise NoAnswer("a stock needs finite ends with 0 ≤ lower ≤ upper", "give (lower, upper, loss)")
+        # E(d - K)₊ = Σ P(K ≤ k) over k < d, of which only the middle terms differ from 0 and 1.
+        first, last = (0, high.max()) if high.max() <= _TERMS else self.ppf([1e-9, 1 - 1e-9])
+        k = np.union1d(
+            np.linspace(min(first, high.max()), min(last, high.max()), _TERMS + 1).round(),
+            [np.floor(ends), np.ceil(ends)],
+        )
+        below, steps = self.cdf(k), np.diff(k)
+        unused = np.interp(
+            ends, k, np.append(0, np.cumsum(steps * below[:-1] + (steps - 1) * np.diff(below) / 2))
+        )
+        short = np.maximum(self.mean() - high + unused[1], 0)
+        return (checked_loss(loss).width * (high - low) + loss.early * unused[0] + loss.late * short)[()]
 
     def __repr__(self) -> str:
         mean = self.mean()

@@ -24,10 +24,13 @@ class Engine(ABC):
         Whether `time_after` and `midpoint` give the law of the time's logarithm.
     least : float
         The least possible life: 0, or minus infinity.
+    tolerance : float
+        The error that a probability may have.
     """
 
     log_time = False
     least = 0.0
+    tolerance = 3e-6
 
     @abstractmethod
     def time_after(self, gap: Gap, start: float | None, lower: bool) -> Law:

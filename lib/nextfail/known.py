@@ -11,6 +11,8 @@ from nextfail._engines.known import KnownEngine
 from nextfail.advice import NoAnswer
 from nextfail.arrays import Array, Seed, quiet
 from nextfail.field_data import as_sample
+from nextfail.fleets.fleet import Fleet
+from nextfail.fleets.forecast import Forecast
 from nextfail.futures import Future
 from nextfail.likelihood import log_likelihood
 from nextfail.lives import Life
@@ -103,6 +105,10 @@ class KnownLife:
         future = Future(as_scheme(new))
         question = methodcaller("time_after", future.gap_to(rank), None, future.scheme.lower)
         return Predictive.of(self.engine, question, future.name(rank))
+
+    def forecast(self, fleet: Fleet) -> Forecast:
+        """Forecast the failures of a fleet. For an estimated life this is the plug-in: too narrow."""
+        return Forecast(self.engine, fleet)
 
     @quiet
     def simulate(

@@ -20,6 +20,8 @@ from nextfail.assessment.checks import Check, check
 from nextfail.counts import Count, RankCount
 from nextfail.distribution import Distribution
 from nextfail.engine import FittedEngine
+from nextfail.fleets.fleet import Fleet
+from nextfail.fleets.forecast import Forecast, errs_low, survivors
 from nextfail.futures import Future
 from nextfail.joint.pairs import Pair
 from nextfail.known import KnownLife
@@ -127,6 +129,11 @@ class Posterior:
         count = RankCount(self.engine, future, *future.window(after, by, self.engine.least))
         count.cautions = self._left_out(new)
         return count
+
+    def forecast(self, fleet: Fleet | None = None) -> Forecast:
+        """Forecast the failures of a fleet: by default, all survivors of the first sample."""
+        low = errs_low(self.samples) if self.model.assumes_failure_stop else ()
+        return Forecast(self.engine, survivors(self.sample) if fleet is None else fleet, self.cautions + low)
 
     def predict_next(self, N: int) -> Any:
         """Predict the next N failures jointly. Only exponential lives have this."""

@@ -13,7 +13,7 @@ from nextfail._laws.areas import TailAreas
 from nextfail._laws.highest_density import hpd, shortest
 from nextfail._laws.law import Exponentiated, Law
 from nextfail._numerics.axes import LINEAR, LOG
-from nextfail.advice import NoAnswer, NoMean
+from nextfail.advice import Caution, NoAnswer, NoMean
 from nextfail.arrays import quiet
 from nextfail.distribution import Distribution, Interval
 from nextfail.engine import Engine
@@ -37,6 +37,8 @@ class Predictive(Distribution):
     >>> print(f"{last.mean():.2f} ± {last.std():.2f}")
     7.26 ± 2.74
     """
+
+    cautions: tuple[Caution, ...] = ()
 
     def __init__(
         self,
@@ -117,7 +119,8 @@ class Predictive(Distribution):
 
     @quiet
     def __repr__(self) -> str:
-        return super().__repr__() + (f"\n{NoMean.WHY}" if self._in_time.moments <= 1 else "")
+        no_mean = [NoMean.WHY] if self._in_time.moments <= 1 else []
+        return "\n".join([super().__repr__(), *no_mean, *(each.sentence for each in self.cautions)])
 
     @cached_property
     def _in_time(self) -> Law:

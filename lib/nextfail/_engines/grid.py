@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from nextfail._laws.law import Law
 from nextfail._numerics.conditionals import Conditionals
+from nextfail._numerics.special import probing
 from nextfail.arrays import Array
 from nextfail.engine import Function
 from nextfail.lives import Life
 
 MOST_ROWS = 2000
 _MOST_NODES = 2_000_000
-_MOST_ROWS_OF_NODES = 400
+_SPARED = 3  # until the rows are settled, a mesh has so many times fewer
 _STEP = 0.6  # in a place; the trapezoid rule then has about six digits for a law of spread 1
 _NEGLIGIBLE = 1e-7  # a weight
 # Just below the highest frequency of a grid, at which a symmetric peak between two nodes would not show.
@@ -43,27 +45,36 @@ class Grid:
         """Return the life at values of v, with their last two axes, rows and nodes, made one."""
         return self.life(np.broadcast_to(self.outer, v.shape[-2:]).ravel(), v.reshape(*v.shape[:-2], -1))
 
-    def nodes(self, place: Function | None = None) -> tuple[Life, Array]:
+    def nodes(self, place: Function | None = None, fineness: float = 1) -> tuple[Life, Array]:
         """Return a life and its weights, on nodes between which `place` moves little."""
-        v, weights = self.rows.nodes()
-        life, weights = self.flat_life(v), weights * self.rows.masses
+        life, weights, rows = self._plain_mesh if fineness == 1 else self._mesh(fineness)
         if place is None:
-            return life, weights.ravel()
-        places = place(life).reshape(v.shape)
+            return life, weights
+        places, room = np.nan_to_num(place(life)), _MOST_NODES / len(weights)
+        steps = abs(np.diff(places))[(weights[1:] > _NEGLIGIBLE) & (rows[1:] == rows[:-1])]
+        along = min(steps[steps < 1e300].max(initial=0) / _STEP, room)
+        if min(along, room / _SPARED) > 1.1:
+            return self.nodes(place, fineness * min(along, room / _SPARED))
+        # Along a row the steps have been averaged away, so the rows need only follow each row's sum.
+        if self.refine:
+            terms = special.ndtr(places - probing(places, weights)[:, None]) * weights
+            terms = np.where(terms.sum(axis=1, keepdims=True) < 0.5, terms, weights - terms)
+            sums = np.add.reduceat(terms, np.flatnonzero(np.diff(rows, prepend=-1)), axis=1)
+            if (ripple(sums) > 1e-3 * sums.sum(axis=1) + 1e-6).any() and self.finer:
+                return self.finer.nodes(place, fineness if room > 2 * _SPARED else max(1, fineness / 2))
+        return self._mesh(fineness * along)[:2] if along > 1.1 else (life, weights)
 
-        def roughness(axis: int) -> float:
-            steps = np.nan_to_num(abs(np.diff(places, axis=axis)), posinf=0)
-            return float(steps[np.delete(weights, 0, axis) > _NEGLIGIBLE].max(initial=0)) / _STEP
+    @cached_property
+    def _plain_mesh(self) -> tuple[Life, Array, Array]:
+        return self._mesh(1)
 
-        along = max(roughness(1), 1)
-        # If the nodes cannot resolve both directions, they leave both equally rough.
-        rough_across = roughness(0) > max(1, 2 * along * v.size / _MOST_NODES)
-        if rough_across and len(self.outer) < _MOST_ROWS_OF_NODES and self.finer:
-            return self.finer.nodes(place)
-        if (fineness := min(along, _MOST_NODES / v.size)) <= 1:
-            return life, weights.ravel()
+    def _mesh(self, fineness: float) -> tuple[Life, Array, Array]:
+        """Return a life, its weights and their rows, without corners that weigh less than the rows' ends."""
         v, weights = self.rows.nodes(fineness)
-        return self.flat_life(v), (weights * self.rows.masses).ravel()
+        weights = weights * self.rows.masses
+        kept = weights > weights.max() * np.exp(-self.rows.rule.drop)
+        rows = np.nonzero(kept)[0]
+        return self.life(self.outer[rows, 0], v[kept]), weights[kept], rows
 
 
 def ripple(terms: Array) -> Array:

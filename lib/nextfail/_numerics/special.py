@@ -37,6 +37,15 @@ def weighted_quantiles(values: Array, weights: Array, chances: Any) -> Array:
     return values[order][np.searchsorted(weights[order].cumsum()[:-1], chances)]
 
 
+def probing(values: Array, weights: Array) -> Array:
+    """Return a few points at which to test a rule: in the bulk of weighted values, and over their range."""
+    values, weights = (each[:: 1 + len(values) // 20_000] for each in (values, weights))  # enough for that
+    first, *bulk, last = weighted_quantiles(
+        values, weights / weights.sum(), [1e-4, 0.05, 0.5, 0.95, 1 - 1e-4]
+    )
+    return np.append(bulk, first + (last - first) * np.arange(1, 6, 2) / 6)
+
+
 def resample(weights: Array, size: int) -> Array:
     """Return `size` indices in proportion to weights that sum to 1, by systematic sampling."""
     return np.searchsorted(np.cumsum(weights), (np.arange(size) + 0.5) / size)

@@ -47,6 +47,7 @@ class MixtureEngine(FittedEngine):
             ):
                 break
             bins *= 4
+        self.tolerance = self.ladder.tolerance / 2
 
     def time_after(self, gap: Gap, start: float | None, lower: bool) -> Law:
         moments = partial(tail_index, self.prior, self.samples, gap.steps if lower else gap.last_rate)

@@ -9,7 +9,7 @@ from scipy import special
 
 from nextfail._engines.mixture.blur import best_blur, spread
 from nextfail._engines.mixture.quadrature import Importance, Lattice, Nodes, Target
-from nextfail._numerics.special import weighted_quantiles
+from nextfail._numerics.special import probing, weighted_quantiles
 from nextfail.advice import AccuracyWarning, NoAnswer
 from nextfail.arrays import Array
 from nextfail.gaps import Gap
@@ -61,11 +61,11 @@ class Ladder:
         return best[1:]
 
     def resolving(self, place: Callable[[Nodes], Array]) -> Nodes:
-        """Return the first rule that agrees with the one before on steps one unit of `place` wide."""
-        probes = weighted_quantiles(place(self.nodes), self.nodes.weights, PROBES)[:, None]
+        """Return the first rule that agrees with the one before on steps half a unit of `place` wide."""
+        probes = probing(place(self.nodes), self.nodes.weights)[:, None]
 
         def chances(nodes: Nodes) -> Array:
-            return special.ndtr(np.nan_to_num(place(nodes) - probes)) @ nodes.weights
+            return special.ndtr(2 * np.nan_to_num(place(nodes) - probes)) @ nodes.weights
 
         level, coarse = self._level, chances(self._rungs[self._level - 1])
         while True:
