@@ -152,3 +152,10 @@ def test_without_axes_it_takes_empty_ones_or_opens_a_figure():
 def test_what_cannot_be_drawn_is_refused_with_the_way_out(thing, options, message):
     with pytest.raises((TypeError, nf.NoAnswer), match=message):
         wb.plot(thing, **{"ax": new_axes()} | options)
+
+
+def test_a_value_with_a_probability_of_its_own_is_named():
+    sample = nf.life_data([10, 12, 15, 20, 31])
+    ax = wb.plot(nf.ShiftedExponential().fit(sample).reliability(8), new_axes())
+    # No unit fails by 8 if the threshold is later, and n (t₁ - threshold) / Σ (t - t₁) is Lomax(n - 1).
+    assert f"exactly 1, with probability {stats.lomax(4).cdf(5 * 2 / 38):.3g}" in legend_of(ax)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -97,7 +98,7 @@ def legend(ax: Axes, where: str) -> None:
     handles, labels = ax.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
     if entries:
-        box = ax.legend(entries.values(), entries.keys(), loc=where, fontsize="small")
+        box = ax.legend(entries.values(), entries.keys(), loc=where, fontsize=_small(ax), handlelength=1.5)
         box.set_zorder(_UNDER_THE_POINTS)
         for text in box.get_texts():
             _plain(text)
@@ -119,9 +120,8 @@ def table(ax: Axes, lines: list[str]) -> None:
 
 class _Corner(Text):
     def __init__(self, ax: Axes) -> None:
-        super().__init__(0.985, 0.06, transform=ax.transAxes, ha="right", va="bottom", fontsize="small")
+        super().__init__(0.985, 0.06, transform=ax.transAxes, ha="right", va="bottom", fontsize=_small(ax))
         self.set(zorder=_UNDER_THE_POINTS, in_layout=False)
-        self.set_bbox({"facecolor": ax.get_facecolor(), "edgecolor": "none", "alpha": 0.8, "pad": 2})
         _plain(self)
         self.lines: list[str] = []
         self.remarks: dict[str, None] = {}  # a set that keeps its order
@@ -135,6 +135,12 @@ def _corner(ax: Axes) -> _Corner:
     if corner is None:
         ax.add_artist(corner := _Corner(ax))
     return corner
+
+
+def _small(ax: Axes) -> str:
+    """The size of lettering inside the axes. On one of two panels it must be smaller to miss the data."""
+    points_wide = 72 * ax.bbox.width / ax.figure.dpi
+    return "small" if points_wide > 26 * mpl.rcParams["font.size"] else "x-small"
 
 
 def _plain(text: Text) -> None:
@@ -164,7 +170,10 @@ class _RoundNumbers(LogLocator):
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         axis: Any = self.axis
-        room, decades = max(3, int(0.7 * axis.get_tick_space())), abs(math.log10(vmax / vmin))
+        decades = abs(math.log10(vmax / vmin))
+        longest = max(len(_WrittenOut()(float(f"{end:.2g}"))) for end in (vmin, vmax, min(vmax, 1e6)))
+        # The axis counts about five digits to a tick.
+        room = max(3, int(5 * axis.get_tick_space() / (longest + 3)))
         if decades < 0.8:
             return MaxNLocator(room - 1, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
         subs = (1, 2, 5) if 3 * decades <= room else (1, 3) if 2 * decades <= room else (1,)
@@ -175,4 +184,4 @@ class _RoundNumbers(LogLocator):
 
 class _WrittenOut(Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:,.10g}" if 1e-4 <= abs(x) < 1e8 else f"{x:.6g}".replace("e+0", "e").replace("e+", "e")
+        return f"{x:,.10g}" if 1e-4 <= abs(x) < 1e7 else f"{x:.6g}".replace("e+0", "e").replace("e+", "e")

@@ -1,5 +1,6 @@
 """A model check: it fails exactly when a point leaves the band."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def draw_check(check: Any, ax: Axes, options: Options) -> None:
                 )
     if check.passed is None:
         title = f"{check.family}: not checked"
-        note(ax, ["too few failures to tell"])
+        note(ax, textwrap.wrap(check.finding, 32))
     else:
         p = "p < 0.001" if check.p_value < 0.001 else f"p = {check.p_value:.2g}"
         title = f"{check.family} {'passes' if check.passed else 'fails'} ({p})"

@@ -48,7 +48,7 @@ def draw_count(count: Any, ax: Axes, options: Options) -> None:
             gid="mean",
         )
     whole_numbers(ax.xaxis, last)
-    letter(ax, "number of failures", "probability")
+    letter(ax, "count", "probability")
     legend(ax, "upper right" if counts[chances.argmax()] - first <= 0.6 * (last - first) else "upper left")
 
 

@@ -32,13 +32,11 @@ def draw_posterior(posterior: Any, ax: Axes, options: Options) -> None:
     with framed(ax, age_limits(ages, paper), view):
         if not _drawn_already(ax, points):
             points.draw(ax, paper, options.color if options.label else ink(ax))
-        label = f"{options.label or _name(posterior.model)}, with its {options.percent} band"
-        dashed = _draw_line(band, oldest, paper, ax, options.color, label)
-        ax.fill_betweenx(
-            band.shares, band.lower, band.upper, color=options.color, alpha=0.18, lw=0, gid="band"
-        )
+        dashed = _draw_line(band, oldest, paper, ax, options.color, options.label or _name(posterior.model))
+        look: dict[str, Any] = {"color": options.color, "alpha": 0.18, "lw": 0, "gid": "band"}
+        ax.fill_betweenx(band.shares, band.lower, band.upper, label=f"{options.percent} band", **look)
     if first and np.mean(seen.median > oldest) > 0.05:
-        dashed.set_label("beyond the data")
+        dashed.set_label("extrapolated")
     # Beside a second fit, nobody could tell whose figures these are.
     table(ax, _estimates(posterior, options) if first else [])
     legend(ax, "upper left")
@@ -91,9 +89,8 @@ def _drawn_already(ax: Axes, points: Points) -> bool:
 
 
 def _name(model: Any) -> str:
-    if isinstance(model, nf.Average):
-        return " or ".join(_name(part) for part in model.models)
-    names = {family.class_name: family.name for family in FAMILIES.values()} | {"Mixture": "mixture"}
+    names = {family.class_name: family.name for family in FAMILIES.values()}
+    names |= {"Average": "average", "Mixture": "mixture"}
     return names.get(type(model).__name__, type(model).__name__)
 
 

@@ -30,16 +30,22 @@ def draw_law(law: Any, ax: Axes, options: Options) -> None:
         quantiles = quantiles[quantiles > 1 / _FAR]
         if not len(quantiles):
             raise nf.NoAnswer("these values have no place on a logarithmic axis", "plot them on other axes")
-    if quantiles[0] == quantiles[-1]:
-        label = options.named(f"all at {figures(quantiles[0])[0]}")
-        ax.axvline(quantiles[0], color=options.color, label=label, gid="median")
-        corner = "upper right"
-    else:
+    corner = "upper right"
+    if quantiles[0] < quantiles[-1]:
         corner = _draw_density(law, ends, quantiles, in_logs, ax, options)
     if np.isinf(ends[-1]) and (never := law.sf(np.inf)) > 0:
         ax.plot([], [], " ", label=options.named(f"never comes, with probability {never:.3g}"))
+    for value in _atoms(quantiles):
+        chance = law.cdf(value) - law.cdf(np.nextafter(value, -np.inf))
+        label = options.named(f"exactly {figures(value)[0]}, with probability {chance:.3g}")
+        ax.axvline(value, color=options.color, lw=3, label=label, gid="atom")
     letter(ax, getattr(law, "name", "value"), "density of the logarithm" if in_logs else "density")
     legend(ax, corner)
+
+
+def _atoms(quantiles: np.ndarray) -> np.ndarray:
+    """Values with a probability of their own, such as a reliability of 1 before a guaranteed life ends."""
+    return np.unique(quantiles[1:][np.diff(quantiles) == 0])
 
 
 def _is_lopsided(law: Any) -> bool:

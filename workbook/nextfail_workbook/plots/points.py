@@ -63,7 +63,7 @@ class Points:
                 "transform": ax.get_xaxis_transform(),
                 "gid": "survivors",
             }
-            ax.plot(ticks, np.full(len(ticks), 0.02), "|", color=color, label="survivors' ages", **look)
+            ax.plot(ticks, np.full(len(ticks), 0.02), "|", color=color, label="survivors", **look)
         note(ax, self.remarks)
 
 
