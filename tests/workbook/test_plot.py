@@ -159,3 +159,40 @@ def test_a_value_with_a_probability_of_its_own_is_named():
     ax = wb.plot(nf.ShiftedExponential().fit(sample).reliability(8), new_axes())
     # No unit fails by 8 if the threshold is later, and n (t₁ - threshold) / Σ (t - t₁) is Lomax(n - 1).
     assert f"exactly 1, with probability {stats.lomax(4).cdf(5 * 2 / 38):.3g}" in legend_of(ax)
+
+
+@pytest.mark.parametrize("units", [12, 5000])
+def test_a_known_lifes_fan_is_binomial_at_each_wait(units):
+    life = stats.weibull_min(2, scale=100)
+    forecast = nf.Weibull().given(2, 100).forecast(nf.Fleet(30, counts=units, use=2))
+    ax = wb.plot(forecast, new_axes(), level=0.9, until=40)
+    waits, means = drawn(ax, "mean").get_data()
+    chances = 1 - life.sf(30 + 2 * waits) / life.sf(30)
+    np.testing.assert_allclose(means, units * chances, rtol=1e-6)
+    for gid, level in ("interval", 0.9), ("inner", 0.5):
+        x, y = outline_of(drawn(ax, gid)).T
+        edges = [y[(x > waits[i - 1]) & (x <= waits[i])] for i in range(1, len(waits))]
+        for edge, lower, upper in zip(edges, *stats.binom.interval(level, units, chances[1:]), strict=True):
+            assert edge.max() == upper and lower in edge
+    assert ax.get_xlim() == (0, 40)
+
+
+@pytest.mark.parametrize(
+    ("fleet", "horizon"),
+    [(nf.Fleet([10, 30], [3, 1], use=5), 3), (nf.Fleet([50, 56], until=60), 10)],
+    ids=["the mean age doubles", "the warranty ends"],
+)
+def test_a_fan_finds_its_own_horizon(fleet, horizon):
+    ax = wb.plot(nf.Weibull().given(2, 100).forecast(fleet), new_axes())
+    assert ax.get_xlim() == pytest.approx((0, horizon))
+
+
+def test_a_wait_that_may_never_end_says_how_likely_that_is():
+    wait = nf.Exponential().given(0.1).forecast(nf.Fleet(0, until=10)).wait(1)
+    assert f"never comes, with probability {np.exp(-1):.3g}" in legend_of(wb.plot(wait, new_axes()))
+
+
+def test_a_results_caution_is_written_under_it_once():
+    count = nf.Exponential().fit(nf.life_data([3, 8], [5, 9, 9])).predict_count(by=20)
+    ax = wb.plot(count, wb.plot(count, new_axes()))
+    assert drawn(ax, "caution").get_text().split()[1:-1] == count.cautions[0].reason.split()[:-1]

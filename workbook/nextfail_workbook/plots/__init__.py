@@ -9,14 +9,16 @@ from matplotlib.axes import Axes
 
 import nextfail as nf
 from nextfail.assessment.checks import Check
+from nextfail.fleets.forecast import Forecast
 from nextfail.joint.regions import Region
 from nextfail.known import KnownLife
 from nextfail.posterior import Posterior
 
-from .axes import Options, next_color
+from .axes import Options, caution, next_color
 from .check import draw_check
 from .count import draw_count
 from .fit import draw_life, draw_posterior
+from .forecast import draw_forecast
 from .law import draw_law
 from .paper import is_paper
 from .points import draw_sample
@@ -30,10 +32,11 @@ _DRAWERS: dict[type, Drawer] = {
     KnownLife: draw_life,
     Check: draw_check,
     Region: draw_region,
+    Forecast: draw_forecast,
 }
 _KINDS = "a posterior, a sample, a life, a predictive, a parameter, a count, a check, a region or a forecast"
 _ON_PAPER = (draw_posterior, draw_sample, draw_life)
-_TAKE_UNTIL = _ON_PAPER
+_TAKE_UNTIL = (*_ON_PAPER, draw_forecast)
 # What is one call away from something to plot, known by a method that it has.
 _NEXT_STEPS = {
     "freeze": "give it its parameters, as in stats.gamma(2)",
@@ -86,6 +89,8 @@ def plot(
     # matplotlib leaves a label that begins with an underscore out of the legend.
     label = None if label is None else f"{' ' * str(label).startswith('_')}{label}"
     draw(thing, ax, Options(level, label, next_color(ax) if color is None else color, until))
+    if draw not in _ON_PAPER:  # a fit's own cautions are about its prior, and change nothing that shows
+        caution(ax, [each.reason for each in getattr(thing, "cautions", ())])
     return ax
 
 

@@ -1,6 +1,7 @@
 """Manners on a user's axes: their labels, limits and colours stand, and text stays text."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.text import Text
 from matplotlib.ticker import AutoLocator, Formatter, LogLocator, MaxNLocator, NullFormatter
+
+from .. import style
 
 Limits = tuple[float, float]
 _UNDER_THE_POINTS = 2.4  # a z-order: lettering must not hide what was observed
@@ -137,10 +140,31 @@ def _corner(ax: Axes) -> _Corner:
     return corner
 
 
+def caution(ax: Axes, reasons: list[str]) -> None:
+    """Write under the axes why their picture is not to be taken at face value."""
+    earlier = [text for text in ax.texts if text.get_gid() == "caution"]
+    for reason in reasons:
+        lines = textwrap.fill(f"Caution: {reason}.", int(2.2 * _ems_wide(ax)))
+        if lines not in (text.get_text() for text in earlier):
+            above = earlier[-1] if earlier else ax.xaxis.label
+            place: dict[str, Any] = {
+                "xycoords": above,
+                "textcoords": "offset points",
+                "ha": "center",
+                "va": "top",
+            }
+            earlier.append(ax.annotate(lines, (0.5, 0), (0, -3), fontsize="x-small", **place))
+            earlier[-1].set(color=style.MISS, gid="caution")
+            _plain(earlier[-1])
+
+
+def _ems_wide(ax: Axes) -> float:
+    return 72 * ax.bbox.width / ax.figure.dpi / mpl.rcParams["font.size"]
+
+
 def _small(ax: Axes) -> str:
     """The size of lettering inside the axes. On one of two panels it must be smaller to miss the data."""
-    points_wide = 72 * ax.bbox.width / ax.figure.dpi
-    return "small" if points_wide > 26 * mpl.rcParams["font.size"] else "x-small"
+    return "small" if _ems_wide(ax) > 26 else "x-small"
 
 
 def _plain(text: Text) -> None:
@@ -153,7 +177,7 @@ def whole_numbers(axis: Axis, largest: float) -> None:
     if isinstance(axis.get_major_locator(), AutoLocator):
         bins: Any = "auto" if largest < 1000 else 4  # long numbers need the room
         axis.set_major_locator(MaxNLocator(bins, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
-        axis.set_major_formatter(_WrittenOut())
+        axis.set_major_formatter("{x:,.0f}")
 
 
 def logarithmic(ax: Axes) -> None:
@@ -171,7 +195,7 @@ class _RoundNumbers(LogLocator):
     def tick_values(self, vmin: float, vmax: float) -> Any:
         axis: Any = self.axis
         decades = abs(math.log10(vmax / vmin))
-        longest = max(len(_WrittenOut()(float(f"{end:.2g}"))) for end in (vmin, vmax, min(vmax, 1e6)))
+        longest = max(len(_WrittenOut()(float(f"{end:.2g}"))) for end in (vmin, vmax, min(vmax, 1e5)))
         # The axis counts about five digits to a tick.
         room = max(3, int(5 * axis.get_tick_space() / (longest + 3)))
         if decades < 0.8:
@@ -184,4 +208,4 @@ class _RoundNumbers(LogLocator):
 
 class _WrittenOut(Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:,.10g}" if 1e-4 <= abs(x) < 1e7 else f"{x:.6g}".replace("e+0", "e").replace("e+", "e")
+        return f"{x:,.10g}" if 1e-4 <= abs(x) < 1e6 else f"{x:.6g}".replace("e+0", "e").replace("e+", "e")
