@@ -39,7 +39,7 @@ class FleetCount(Count):
         self.most = int(groups.counts @ groups.exposed(after, within))
         self._engine, self._waits, self._rates = engine, (after, within), rates
         life, self._weights = engine.nodes()
-        self._groups = condensed(groups, partial(_probes, life, self._weights), after, within)
+        self._groups = condensed(groups, partial(_probes, life, self._weights), after, within, rates)
         self._stretches: dict[tuple[int, int, float], Stretch] = {}
         self._remembered: list[tuple[Life, Array, Array | None]] = []
         self._means, self._variances = self._moments(life)

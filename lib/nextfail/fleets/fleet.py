@@ -31,6 +31,10 @@ class Groups(NamedTuple):
         """Return min(use · (wait - start), until - age), or 0 if that is negative."""
         return np.fmax(np.minimum(self.use * (wait - self.start), self.until - self.ages), 0)
 
+    def pace(self, wait: float | Array) -> Array:
+        """Return the derivative of `ageing` in the wait."""
+        return self.use * ((wait > self.start) & (self.ageing(wait) < self.until - self.ages))
+
     def exposed(self, after: float, within: float) -> Array:
         """Return which groups have units that age between two waits, and so can fail."""
         return (self.ageing(within) > self.ageing(after)) & (self.counts != 0)
@@ -50,8 +54,7 @@ class Groups(NamedTuple):
                 gained = np.where(instant, np.where(ageing > 0, ageing * np.exp(log_hazard), 0), gained)
             return abs(np.fmin(gained, 1e300)), log_hazard  # inf - inf is a sure failure
 
-        ageing = upright.ageing(within)
-        gained, log_hazard = gain(ageing)
+        gained, log_hazard = gain(upright.ageing(within))
         if after:
             before = gain(upright.ageing(after))[0]
             p = -np.exp(-before) * np.expm1(np.minimum(before - gained, 0))
@@ -59,8 +62,7 @@ class Groups(NamedTuple):
             p = -np.expm1(-gained)
         if not rates:
             return p[None]
-        pace = upright.use * ((ageing > 0) & (ageing < upright.until - ages))
-        return np.array([p, np.fmax(pace * np.exp(log_hazard - gained), 0)])
+        return np.array([p, np.fmax(upright.pace(within) * np.exp(log_hazard - gained), 0)])
 
 
 class Fleet:
