@@ -27,6 +27,9 @@ def reading_of(grid: Grid, options: Options, name: str) -> Reading:
     repairs.check_one_failure_each(reader, units)
     units = replace(units, entry=entry_ages(reader, entry, units))
     _check_size(units.count, options)
+    if (swapped := units.upper < units.lower).any():
+        line = reader.line(units.row[swapped.argmax()])
+        raise nf.NoAnswer(f"line {line}: the upper bound is below the lower one. Correct it")
     _note_selection(reader, units)
     groups = _groups(reader, reader.group, units) if reader.group else {}
     everything = np.arange(len(units.count))

@@ -9,7 +9,7 @@ import numpy as np
 from nextfail import NoAnswer
 
 from . import parts
-from .grid import Cell, Flags, Floats, Grid, Indices, quoted
+from .grid import MAX_UNITS, Cell, Flags, Floats, Grid, Indices, quoted
 from .numbers import Numbers, written
 from .options import OPTIONS, Options
 from .table import Column, Table, find_column
@@ -156,6 +156,7 @@ class Reader:
         """Read a column of counts. `blank` is what a cell with no value stands for, if that is allowed."""
         cells = self.table.cells(column)
         counts = _looked_up(cells, self._numbers([cells], "count", blank is not None)[1])
+        self.refuse(counts > MAX_UNITS, f"the count {{}} is past the limit of {MAX_UNITS:,} units", column)
         if blank is not None:
             counts[np.isnan(counts)] = blank
         if column.words & CUMULATIVE and not as_written:
