@@ -97,6 +97,9 @@ CASES = {
     "long dates": case(dated("%B %d, %Y", "in service,date failed", "-"), DAYS, **AS_OF),
     "midnights": case(dated("%m/%d/%Y 12:00:00 AM", survivor="9999-12-31"), DAYS, **AS_OF),
     "dates as numbers": case(dated("%Y%m%d", "a,failure date"), DAYS, start="a", **AS_OF),
+    "a spreadsheet's day numbers": case(
+        "installed,failed_on\n45307,45352\n45443,", lives([45], [30]), **AS_OF
+    ),
     "hours of the day": case("start,failed\n2024-01-01 06:00,2024-01-03 18:00", lives([2.5])),
     "dates and states": case(
         "serial,install date,end date,status\nA,2024-01-16,2024-03-01,F\nB,2024-01-16,2024-02-15,S\n"
@@ -135,6 +138,7 @@ CASES = {
     "by age, newest first": case(
         "lot,qty,Month 1,Month 2,Month 3\nC,150,3,-,-\nB,120,2,1,-\nA,100,1,2,5", WARRANTY
     ),
+    "by age, in another order": case("m3,m2,m1,shipped,month\n5,2,1,100,1\n,1,2,120,2\n,,3,150,3", WARRANTY),
     "by age, from 0": case("cohort,sales,MIS 0,MIS 1,MIS 2\n1,100,1,2,5\n2,120,2,1,\n3,150,3,,", WARRANTY),
     "by age, zeros to come": case("month,shipped,m1,m2,m3\n1,100,1,2,5\n2,120,2,1,0\n3,150,3,0,0", WARRANTY),
     "by age, cumulative": case(

@@ -38,7 +38,7 @@ REFUSED = {
     "years of any name": ("failed,state\n2011,F\n2016,F\n2024,S", {"time": 1}, "calendar years"),
     "years as bounds": ("start,end\n1990,2011\n1995,2016\n1999,2020", {}, "calendar years"),
     "years in a list": ("1998, 2011, 2016, 2024+", {}, "calendar years"),
-    "a spreadsheet's day numbers": ("failure date\n45000\n45100", {"time": 1}, "dates, not ages"),
+    "a spreadsheet's day numbers": ("failure date\n45000\n45100", {"time": 1}, "holds dates.*--start"),
     "a typo in --failed": (
         "hours,mode\n5,seal\n8,bearing\n9,none",
         {"failed": "seal,baering"},
@@ -82,6 +82,8 @@ REFUSED = {
         "line 3.*before",
     ),
     "returns with no shipments": ("month,m1,m2,m3\n1,1,2,3\n2,2,4,\n3,1,,", {}, "how many were shipped"),
+    "returns from the second month": ("lot,shipped,m2,m3\nA,9,1,2\nB,9,2,", {}, "periods before"),
+    "a bad count of returns": (WARRANTY.replace(",2\n", ",?\n"), {}, "line 2.*'\\?'"),
     "returns with no ages": ("month,shipped,returns\nJan,100,2\nFeb,120,5", {}, "how old"),
     "a shipment of two sizes": ("lot,shipped,age,returns\nA,100,1,2\nA,98,2,5", {}, "line 3.*number shipped"),
     "a failure rounded up to 0": ("months\n0\n1\n2", {"rounded": "up"}, "rounded down"),

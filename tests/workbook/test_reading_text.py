@@ -184,8 +184,20 @@ def test_a_bad_file_is_refused_with_its_line_and_cause(text, cause):
         ("time\n" + "5\n" * 1_000_001, {}),
         ("5," * 2_100_000, {}),
         (b" " * 50_000_001, {}),
+        ("lot,shipped,m1,m2\nA,9e6,1,2\nB,9e6,1,\n", {}),
+        ("lot,shipped," + ",".join(f"m{j}" for j in range(1, 999)) + "\n" + "A,9,1\n" * 20_001, {}),
     ],
-    ids=["count", "infinite count", "sum of counts", "units", "rows", "list", "bytes"],
+    ids=[
+        "count",
+        "infinite count",
+        "sum of counts",
+        "units",
+        "rows",
+        "list",
+        "bytes",
+        "shipments",
+        "short rows",
+    ],
 )
 def test_limits(text, options):
     with pytest.raises(ValueError, match="past the limit"):

@@ -1,7 +1,10 @@
 """Reading life data from a file or from pasted text.
 
-bytes -> rows (text, spreadsheet) -> table -> layout -> units -> sample. No step guesses in silence: it
-either adds a note for the user or raises a ValueError that names the line and the option that settles it.
+    source -> rows of cells -> table -> units -> reading
+
+`text`, `spreadsheet` and `frame` give the rows, `table` finds the table in them, one of the `layouts` says
+what it means, and `assembly` checks that and makes the samples. No step guesses in silence: it either adds
+a note for the user or raises a NoAnswer that names the line and the option that settles it.
 """
 
 from importlib import import_module

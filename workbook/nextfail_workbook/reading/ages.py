@@ -14,6 +14,7 @@ from .reader import Reader
 from .table import Column, choices
 from .vocabulary import BEGIN, BLANK, FAILED, LOWER, STARTED, UPPER, code
 
+# As R's Surv and others call the two ages.
 _PAIRS = [("time", "time 2"), ("time 1", "time 2"), ("t 1", "t 2"), ("time 0", "time 1"), ("t 0", "t 1")]
 _DATE_WORDS = {"date", "datum", "timestamp"}
 
@@ -116,7 +117,8 @@ def _are_in_order(reader: Reader, first: Column, last: Column) -> bool:
 def _named_as_bounds(columns: list[Column]) -> tuple[Column, Column] | None:
     usable = [c for c in columns if (c.is_numeric or c.codes <= BLANK) and _may_be_bound(c)]
     by_name = {code(c.name): c for c in usable}
-    for first, last in _PAIRS:  # as R's Surv and others call them
+    lettered = [(name, f"{name[:-1]}u") for name in by_name if name.endswith("l")]  # HOURSL, HOURSU
+    for first, last in _PAIRS + lettered:
         if first in by_name and last in by_name:
             return by_name[first], by_name[last]
     lower = [c for c in usable if _is_lower(c, usable)]

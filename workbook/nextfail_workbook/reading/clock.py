@@ -8,14 +8,11 @@ import numpy as np
 from nextfail import NoAnswer
 
 from . import dates
-from .grid import Cell, Floats, quoted, text_of
+from .grid import Cell, Floats, quoted
 from .reader import Reader
 from .table import Column
 from .vocabulary import BLANK, SUSPENDED, code
 
-# A spreadsheet counts days from here. These counts span 1954 to 2064, and are no years.
-_SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
-_SPREADSHEET_DAYS = 20_000, 60_000
 # Systems that cannot leave a date empty write one such as 1900-01-01 or 9999-12-31.
 _NO_DATE = re.compile(r"9999-12-31.*|0000-00-00.*|1900-01-0[01].*|1899-12-3[01].*|00:00:00")
 _NO_END = BLANK | SUSPENDED | {"ongoing", "no"}
@@ -41,7 +38,8 @@ class Clock:
         self.moment = {"years": "year", "": "reading"}.get(self.unit, "date")
         self.doubt = ", or check --dates" * reader.given("dates")
         example = next((cell for cell in cells if len(set(dates.readings(cell).values())) > 1), None)
-        if example and (day := dates.day_of(example, self._order)):
+        example = example or next((cell for cell in cells[:1] if dates.day_number(cell)), None)
+        if example and (day := self._moment(example)) > 0:
             reader.notes.append(f"Read {quoted(example)} as {dates.shown_day(day)}.")
 
     def read(self, column: Column | None) -> Floats:
@@ -68,7 +66,7 @@ class Clock:
         found = (
             dates.month_of(cell)
             if self.unit == "months"
-            else dates.day_of(cell, self._order) or _day_number(cell)
+            else dates.day_of(cell, self._order) or dates.day_number(cell)
         )
         return found or (np.nan if _is_no_end(cell) else -1)
 
@@ -99,21 +97,8 @@ def _is_no_end(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell[:1].isdigit() and code(cell) in _NO_END
 
 
-def _day_number(cell: Cell) -> float | None:
-    """A date written as a number: 20240304, or a spreadsheet's 45355."""
-    text = text_of(cell)
-    if re.fullmatch(r"(19|20)[0-9]{6}", text):
-        return dates.readings(f"{text[:4]}-{text[4:6]}-{text[6:]}").get("")
-    if (
-        re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text)
-        and _SPREADSHEET_DAYS[0] < float(text) < _SPREADSHEET_DAYS[1]
-    ):
-        return _SPREADSHEET_ZERO + float(text)
-    return None
-
-
 def _holds_day_numbers(column: Column) -> bool:
-    return column.role != "time" and all(map(_day_number, column.values))
+    return column.role != "time" and all(map(dates.day_number, column.values))
 
 
 def _check_not_half_converted(column: Column) -> None:

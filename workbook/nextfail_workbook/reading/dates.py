@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 
 from nextfail import NoAnswer
 
-from .grid import Cell, quoted
+from .grid import Cell, quoted, text_of
 from .numbers import is_number
 from .vocabulary import MONTHS, words
 
@@ -18,6 +18,9 @@ _IN_DIGITS = re.compile(r"([0-9]{4}|[0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4
 _YEAR_AND_MONTH = re.compile(r"((?:19|20)[0-9]{2})[-/M]([0-9]{1,2})|([0-9]{1,2})[-/]((?:19|20)[0-9]{2})")
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
 _FILLERS |= {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"}
+# A spreadsheet counts days from here. These counts span 1954 to 2064, and are no years.
+_SPREADSHEET_ZERO = date(1899, 12, 30).toordinal()
+_SPREADSHEET_DAYS = 20_000, 60_000
 _SECONDS_A_DAY = 86_400
 
 
@@ -77,6 +80,19 @@ def _day(year: str, month: int, day: int) -> int | None:
 def _year(text: str) -> int:
     """Two digits stand for 1969 to 2068, as in POSIX."""
     return int(text) if len(text) > 2 else 1969 + (int(text) - 69) % 100
+
+
+def day_number(cell: Cell) -> float | None:
+    """A date written as a number: 20240304, or a spreadsheet's 45355."""
+    text = text_of(cell)
+    if re.fullmatch(r"(19|20)[0-9]{6}", text):
+        return readings(f"{text[:4]}-{text[4:6]}-{text[6:]}").get("")
+    if (
+        re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", text)
+        and _SPREADSHEET_DAYS[0] < float(text) < _SPREADSHEET_DAYS[1]
+    ):
+        return _SPREADSHEET_ZERO + float(text)
+    return None
 
 
 def month_of(cell: Cell) -> int | None:

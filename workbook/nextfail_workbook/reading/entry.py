@@ -6,7 +6,7 @@ import numpy as np
 
 from nextfail import NoAnswer
 
-from .grid import Floats
+from .grid import Floats, text_of
 from .reader import Reader, Units
 from .table import Column, choices
 from .vocabulary import ENTRY, TIME, TIME_UNITS, code
@@ -61,7 +61,8 @@ def entry_ages(reader: Reader, column: Column | None, units: Units) -> Floats:
     else:
         entry = _read(reader, column, units)
     first_seen = np.where((units.lower == 0) & (units.upper < np.inf), units.upper, units.lower)
-    late = (entry > first_seen) & (units.count > 0)
+    entry = np.where(units.count > 0, entry, 0)
+    late = entry > first_seen
     if not late.any():
         return entry
     at = int(late.argmax())
@@ -81,7 +82,12 @@ def _read(reader: Reader, column: Column, units: Units) -> Floats:
     theirs = {word.rstrip("s")[:2] for word in [*names, units.unit] if len(word) > 3}
     if own and theirs and not own & theirs:
         raise NoAnswer(f"{column} is in another unit than the times: convert it, and rename it")
-    ((ages, _),) = reader.times([reader.table.cells(column)], blanks=True)
+    cells = reader.table.cells(column)
+    ((ages, _),) = reader.times([cells], blanks=True)
+    unknown = np.isnan(ages) & [text_of(cell).casefold() not in ("", "-", "*", "-inf") for cell in cells]
+    reader.refuse(
+        unknown, "the age at entry is {}. Give it, or 0 for a unit that was watched from new", column
+    )
     unless = "; an empty cell is 0" * bool(np.isnan(ages).any())
     reader.notes.append(f"Watching began at the age under {column}{unless}.")
     return np.nan_to_num(ages)[units.row]

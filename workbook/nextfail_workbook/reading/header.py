@@ -116,16 +116,19 @@ def names_periods(rows: list[Row], at: int) -> bool:
     labels = [cell for cell in cells[first:] if _is_period(cell)]
     if len(labels) < 2 or any(map(is_value, cells[:first])):
         return False
-    sizes, returns = below[:first], below[first : first + len(labels)]
-    if not any(map(is_number, sizes)) or any(is_date(cell) for cell in returns):
-        return False
-    said = {
-        word for row in rows[max(at - 1, 0) : at + 1] for cell in row.cells[:first] for word in words(cell)
-    }
-    is_named = bool(said & SHIPPED) or role(cells[first - 1]) == "count" or not any(cells[:first])
+    said = [
+        {word for cell in row.cells[:first] for word in words(cell)} for row in rows[max(at - 1, 0) : at + 1]
+    ]
+    # A row of data may end in dates too, but then the next row has dates there, and no number shipped.
+    has_sizes = (said[-1] & SHIPPED or any(map(is_number, below[:first]))) and not any(
+        map(is_date, below[first:])
+    )
+    is_named = (
+        bool(set().union(*said) & SHIPPED) or role(cells[first - 1]) == "count" or not any(cells[:first])
+    )
     numbers = periods.of_service(labels)
     begins_early = numbers is not None and numbers[0] <= numbers[1] - numbers[0]
-    return is_named and (begins_early or all(map(periods.is_calendar, labels)))
+    return bool(has_sizes and is_named) and (begins_early or all(map(periods.is_calendar, labels)))
 
 
 def _is_period(cell: Cell) -> bool:

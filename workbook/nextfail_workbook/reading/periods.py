@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from . import dates
 from .grid import Cell, text_of
-from .vocabulary import MONTHS, PERIOD, words
+from .numbers import is_number
+from .vocabulary import MONTHS, PERIOD, code, words
 
 _LONGEST_MONTH = 31
 
@@ -25,6 +26,7 @@ def of_service(labels: Sequence[Cell]) -> list[int] | None:
     """The numbers in labels such as 1, m1, 'Month 1' or '0-3 months', if they rise."""
     stems, numbers = set(), []
     for label in labels:
+        label = code(label) if is_number(label) and text_of(label)[-1].isdigit() else label
         parts = words(label)
         digits = [word for word in parts if word.isdecimal()]
         if not 1 <= len(digits) <= 2 or len(digits[-1]) > 3 or re.search(r"\d[.,]\d", text_of(label)):
@@ -42,10 +44,10 @@ def of_calendar(labels: Sequence[Cell], order: str | None = None) -> Periods | N
             found = {label: kind(label) or 0 for label in distinct}
             cycle = {_months: 12, _quarters: 4}.get(kind, 0) * (max(found.values(), default=0) < 12)
             return Periods([found[label] for label in labels], kind.__name__[1:], cycle)
-    if not all(map(dates.readings, distinct)):
+    if not all(dates.readings(label) or dates.day_number(label) for label in distinct):
         return None
     order = order or _monthly_order(distinct) or dates.day_order(distinct, None)
-    days = {label: int(dates.day_of(label, order) or 1) for label in distinct}
+    days = {label: int(dates.day_of(label, order) or dates.day_number(label) or 1) for label in distinct}
     in_order = sorted(set(days.values()))
     if len(in_order) > 1 and all((b - a) % 7 == 0 for a, b in pairwise(in_order)) and not _monthly(in_order):
         return Periods([days[label] // 7 for label in labels], "weeks")
@@ -53,7 +55,8 @@ def of_calendar(labels: Sequence[Cell], order: str | None = None) -> Periods | N
 
 
 def is_calendar(label: Cell) -> bool:
-    return any(kind(label) is not None for kind in (_months, _quarters, _years)) or dates.is_date(label)
+    is_period = any(kind(label) is not None for kind in (_months, _quarters, _years))
+    return is_period or dates.is_date(label) or dates.day_number(label) is not None
 
 
 def unwrapped(numbers: Sequence[int], cycle: int) -> list[int]:

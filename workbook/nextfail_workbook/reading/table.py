@@ -9,9 +9,10 @@ from functools import cached_property
 from nextfail import NoAnswer
 
 from .aligned import lined_up
-from .dates import is_date
+from .dates import day_number, is_date
 from .grid import (
     HEAD_ROWS,
+    MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,
     Cell,
@@ -77,6 +78,8 @@ class Column:
 
     @cached_property
     def is_dated(self) -> bool:
+        if self.words & {"date", "datum", "dt", "on"} and self.values and all(map(day_number, self.values)):
+            return True
         return 2 * sum(map(is_date, self.values)) >= len(self.values) > 0
 
     @cached_property
@@ -162,7 +165,11 @@ def _turn_upright(grid: Grid) -> None:
     """A warranty table may have a column for each shipment, with the numbers shipped in its first row."""
     for at, row in enumerate(grid.rows[:10] if len(grid.rows) <= MAX_COLUMNS else []):
         name, *sizes = row.filled[: MAX_COLUMNS + 1]
-        if set(words(name)) & SHIPPED and 2 <= len(sizes) < MAX_COLUMNS and all(map(is_number, sizes)):
+        if (
+            set(words(name)) & SHIPPED
+            and 2 <= len(sizes) < MAX_COLUMNS
+            and 2 * sum(map(is_number, sizes)) > len(sizes)
+        ):
             has_labels = at > 0 and len(grid.rows[at - 1].cells) == len(row.cells)
             rows, places = grid.rows[at - has_labels :], range(row.cells.index(name), len(row.cells))
             turned = (trimmed([one.at(place) for one in rows]) for place in places)
@@ -259,6 +266,9 @@ def _columns(header: Row | None, rows: list[Row]) -> list[Column]:
             if cell != "":
                 distinct[index][cell] = None
     names = {i: text_of(c) for i, c in enumerate(header.cells[:MAX_COLUMNS] if header else []) if c != ""}
+    # Short rows count in full, since a column is read on every row.
+    if len(rows) * len({*names, *distinct}) > MAX_CELLS:
+        raise too_large("the table", MAX_CELLS, "cells")
     uses = Counter(names.values())
     columns = []
     for index in sorted({*names, *distinct}):

@@ -1,7 +1,7 @@
 """One module for each way of laying out life data.
 
 Each has a function `read` that gives the table's units, or None if the table is not of its kind. One that
-knows its kind but cannot read this table raises a ValueError. The first to answer wins, so the order below
+knows its kind but cannot read this table raises a NoAnswer. The first to answer wins, so the order below
 runs from the most particular. To add a layout, write such a module and list it here.
 """
 

@@ -5,6 +5,7 @@ import numpy as np
 from nextfail import NoAnswer
 from nextfail_workbook.reading.clock import Clock
 from nextfail_workbook.reading.columns import find_count, time_candidates
+from nextfail_workbook.reading.dates import day_number
 from nextfail_workbook.reading.grid import Flags, Floats
 from nextfail_workbook.reading.reader import Reader, Units
 from nextfail_workbook.reading.state_column import dates_failures, find_state, is_state
@@ -68,7 +69,7 @@ def _is_dated(reader: Reader) -> bool:
     if reader.given("start") or time:
         return bool(reader.named["start"] or (time and time.is_dated))
     dated = [c for c in reader.free() if c.is_dated]
-    ages = [c for c in time_candidates(reader, reader.free()) if c.is_numeric]
+    ages = [c for c in time_candidates(reader, reader.free()) if c.is_numeric and not _holds_starts(c)]
     if len(dated) < 2 or reader.given("as_of"):
         return bool(dated) and (not ages or reader.given("as_of"))
     ages = [c for c in ages if c.role == "time"]
@@ -85,6 +86,15 @@ def _is_dated(reader: Reader) -> bool:
             f"--start {start.typed} to work the lives out from the dates"
         )
     return False
+
+
+def _holds_starts(column: Column) -> bool:
+    """Whether a column of numbers is one of start dates that have lost their format."""
+    return (
+        bool(column.words & STARTED)
+        and column.role != "time"
+        and all(map(day_number, column.values or [0.0]))
+    )
 
 
 def _entry(reader: Reader, start: Column, *taken: Column | None) -> Column | None:
@@ -108,7 +118,7 @@ def _last_worked(reader: Reader, end: Column, seen: Column | None, seen_at: Floa
 def _like(reader: Reader, start: Column, *taken: Column | None) -> list[Column]:
     """The other columns that are written as the start is, or hold no date since nothing has failed."""
     columns = reader.free(start, *taken)
-    if start.is_dated or start.is_years:
+    if start.is_dated or start.is_years or any(c.is_dated for c in columns):
         undated = BLANK | SUSPENDED
         return [c for c in columns if c.is_dated or c.is_years or (c.words & _END and c.codes <= undated)]
     return [c for c in columns if c.is_numeric and c.words & (_END | ENTRY) and not c.codes <= {*"012"}]
@@ -125,6 +135,7 @@ def _start(reader: Reader) -> Column:
     if start := reader.named["start"]:
         return start
     dated = [c for c in reader.free() if c.is_dated and not c.words & _END]
+    dated = dated or [c for c in reader.free() if _holds_starts(c)]
     named = [c for c in dated if c.words & STARTED] or [c for c in dated if c.words & ENTRY]
     if len(named) == 1:
         return named[0]

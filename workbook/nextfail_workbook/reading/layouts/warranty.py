@@ -56,6 +56,8 @@ def _by_age(
     returns = np.column_stack([reader.counts(c, blank=np.nan, as_written=True) for c in columns])
     labels = [column.name for column in columns]
     if not periods.is_calendar(labels[0]) and (ends := periods.of_service(labels)):
+        if ends[1] - ends[0] == 1 < ends[0]:
+            raise NoAnswer(f"the returns begin at {columns[0]}: add those of the periods before it")
         if ends[0] == 0:
             reader.notes.append(cohorts.SAME_PERIOD)
         ages = np.append(0.0, np.add(ends, ends[0] == 0))
@@ -71,13 +73,19 @@ def _by_age(
 
 
 def _period_columns(reader: Reader) -> list[Column]:
-    """Two or more neighbours that are named as periods, and hold counts or nothing."""
-    columns = [c for c in reader.table.columns if c.name and (c.is_numeric or c.codes <= BLANK)]
-    found = [c for c in columns if periods.is_calendar(c.name)]
-    if len(found) < 2:
-        found = [c for c in columns if periods.of_service([c.name])]
-        found = found if periods.of_service([c.name for c in found]) else []
-    return found if len(found) > 1 and found[-1].index - found[0].index == len(found) - 1 else []
+    """Two or more columns that are named as periods, in the order of those."""
+    named = [c for c in reader.table.columns if c.name]
+    found = [c for c in named if periods.is_calendar(c.name)]
+    if len(found) > 1:
+        heads = periods.of_calendar([c.name for c in found], reader.options.dates)
+        numbers = periods.unwrapped(heads.numbers, heads.cycle) if heads else []
+    else:
+        found = [c for c in named if periods.of_service([c.name])]
+        numbers = [number for c in found for number in periods.of_service([c.name]) or []]
+    are_counts = 2 * sum(c.is_numeric or c.codes <= BLANK for c in found) >= len(found)
+    if not (are_counts and 1 < len(set(numbers)) == len(found)):
+        return []
+    return [found[at] for at in np.argsort(numbers)]
 
 
 def _shipped(reader: Reader, columns: list[Column]) -> Column | None:

@@ -5,7 +5,7 @@ import numpy as np
 from nextfail import NoAnswer
 from nextfail_workbook.reading import periods
 from nextfail_workbook.reading.columns import counts_failures
-from nextfail_workbook.reading.grid import Cell, Floats, Indices
+from nextfail_workbook.reading.grid import Floats, Indices
 from nextfail_workbook.reading.reader import Reader, Units
 from nextfail_workbook.reading.table import Column, choices
 from nextfail_workbook.reading.vocabulary import (
@@ -17,6 +17,7 @@ from nextfail_workbook.reading.vocabulary import (
     SUSPENDED,
     TIME,
     TIME_UNITS,
+    code,
 )
 
 from . import cohorts
@@ -148,9 +149,14 @@ def _starts(found: periods.Periods, rows: int) -> Floats:
 def _shipments(reader: Reader, cohort: Column, others: list[Column], ages: Floats) -> Indices:
     """Number the shipments. One period may have several, as of different products."""
     kinds = [c for c in others if (c.words & KINDS or cohorts.is_cohort(c)) and not c.words & FAILING]
-    names = zip(*(cohorts.filled_down(reader, column) for column in [cohort, *kinds]), strict=True)
-    numbers: dict[tuple[Cell, ...], int] = {}
-    keys = np.array([numbers.setdefault(name, len(numbers)) for name in names], dtype=np.intp)
+    keys = np.zeros(len(ages), dtype=np.intp)
+    for column in [cohort, *kinds]:
+        cells = cohorts.filled_down(reader, column)
+        spellings = {cell: code(cell) for cell in set(cells)}
+        numbers = {spelling: at for at, spelling in enumerate(dict.fromkeys(spellings.values()))}
+        keys = np.unique(
+            keys * len(numbers) + [numbers[spellings[cell]] for cell in cells], return_inverse=True
+        )[1]
     if not any(c.words & {"mode", "cause", "reason"} for c in others):
         repeated = np.ones(len(keys), dtype=bool)
         repeated[_first_rows(keys, ages)] = False
