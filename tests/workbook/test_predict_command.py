@@ -1,15 +1,19 @@
 """``nextfail predict`` on each kind of file, with each option."""
 
 import json
+import math
 import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from scipy import stats
 
 import nextfail as nf
-from nextfail_workbook.answering import figures
+from nextfail.advice import IN_PYTHON
+from nextfail_workbook.answering import Question, figures
+from nextfail_workbook.answering.words import IN_OPTIONS
 from nextfail_workbook.command_line.cli import main
 
 LAST_FAILS = "time,event\n400,0\n450,0\n700,0\n900,1\n"
@@ -93,6 +97,11 @@ def test_each_kind_of_file(answer, content, options, meant):
         (HEAVY, "--model weibull --prior 1 1", "--prior is for"),
         (HEAVY, "--model gamma", "--shape"),
         (HEAVY, "--model cauchy", "lognormal"),
+        (HEAVY, "--shape 2", "--shape is for --model weibull"),
+        (HEAVY, "--model weibull --shape 2 --shape-between 1 3", "either known or in doubt"),
+        (HEAVY, "--model weibull --shape-between 3 1", "the lower first"),
+        (HEAVY, "--model weibull --shape -2", "positive"),
+        (LAST_FAILS, "--model weibull", "--shape"),
     ],
 )
 def test_a_refusal_goes_to_standard_error_with_its_way_out(predict, content, options, cause):
@@ -129,12 +138,54 @@ def test_a_count_and_a_cheapest_interval(answer):
         ("normal", nf.Normal()),
         ("shifted-exponential", nf.ShiftedExponential()),
         ("gamma --shape 2", nf.Gamma(2)),
+        ("average", nf.Average(nf.Weibull(), nf.Lognormal())),
+        ("weibull --stopped time", nf.Weibull(stopped="time")),
+        ("lognormal --shape 0.5", nf.Lognormal(sigma=0.5)),
+        ("weibull --shape 2 --prior 1 50", nf.Weibull(shape=2, prior=nf.GammaPrior(1, 50))),
         ("generalized-exponential --rate 0.05", nf.GeneralizedExponential(rate=0.05)),
     ],
 )
 def test_each_model_is_the_librarys(answer, options, model):
     (one,) = answer("5 9 14 20", f"--units 9 --rank 7 --model {options}")["predictions"]
-    assert one["median"] == model.fit(nf.censored([5, 9, 14, 20], n=9)).predict(7).median()
+    assert one["median"] == pytest.approx(
+        model.fit(nf.censored([5, 9, 14, 20], n=9)).predict(7).median(), rel=1e-12
+    )
+
+
+def test_the_exponentials_parameters_are_gamma(answer):
+    found, rate = answer(HEAVY, "--level 0.8")["parameters"], stats.gamma(4, scale=1 / 3622)
+    theta = [*rate.ppf([0.1, 0.5, 0.9]), 4 / 3622]
+    b10 = -math.log(0.9) / np.array([*rate.ppf([0.9, 0.5, 0.1]), 4 / 3622])
+    assert list(found["theta"].values()) == pytest.approx(theta, rel=1e-6)
+    assert list(found["B10"].values()) == pytest.approx(b10, rel=1e-6)
+
+
+def test_the_weibulls_best_estimates_are_scipys_and_the_difference_is_explained_once(answer, predict):
+    shape, _, scale = stats.weibull_min.fit(stats.CensoredData([5, 9, 14, 20], right=[20] * 5), floc=0)
+    best = [shape, scale, stats.weibull_min.ppf(0.1, shape, scale=scale)]
+    found = answer("5 9 14 20", "--units 9 --model weibull")["parameters"]
+    assert [found[name]["mle"] for name in ("shape", "scale", "B10")] == pytest.approx(best, rel=1e-4)
+    average = answer("5 9 14 20", "--units 9 --model average")
+    assert average["parameters"]["Weibull shape"] == found["shape"]
+    assert sum(average["weights"].values()) == pytest.approx(1)
+    assert " ".join(predict("5 9 14 20", "--model average")[1].split()).count("single best") == 1
+
+
+def test_a_range_for_the_shape_is_a_95_percent_prior():
+    prior = Question("weibull", shape_between=(1.5, 4)).arguments(nf.life_data([1, 2]))["shape"]
+    assert prior.interval(0.95) == pytest.approx((1.5, 4))
+
+
+@pytest.mark.parametrize("command", ["predict", "report", "forecast"])
+def test_a_bug_is_not_taken_for_a_refusal(command, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(nf.Weibull, "fit", lambda *_: int("a bug"))
+    with pytest.raises(ValueError, match="a bug"):
+        main([command, "--model", "weibull"])
+
+
+def test_every_way_out_of_the_library_has_its_flag():
+    assert set(IN_PYTHON) <= set(IN_OPTIONS)
 
 
 def test_a_limit_past_all_floats_is_null(answer):

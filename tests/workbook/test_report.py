@@ -1,6 +1,7 @@
 """The report: what it holds, that its code gives its numbers, and that it destroys nothing."""
 
 import html
+import json
 import os
 import re
 import subprocess
@@ -40,13 +41,17 @@ def test_the_example_is_one_offline_page_with_every_part():
     assert "2.565 to 8.767" in page, "the Weibull's interval"
     assert "its area is 7.098" in page
     assert "1.23 (×2)" in page
-    assert page.count("<img") == 6
+    assert page.count("<img") == 7 and "Average (Weibull " in page and "maximum likelihood" in page
     assert all(link.startswith("data:") for link in re.findall('(?:src|href)="(.*?)"', page))
 
 
 @pytest.mark.parametrize(
     "options",
-    ["--prior 2 300 --costs 1 9 4 --by 50 --rank 20", "--model gamma --shape 2 --new 5 --level 0.9"],
+    [
+        "--prior 2 300 --costs 1 9 4 --by 50 --rank 20",
+        "--model gamma --shape 2 --new 5 --level 0.9",
+        "--model lognormal --shape-between 0.5 2 --new 1",
+    ],
 )
 def test_its_code_gives_its_numbers(options):
     page = report(DATA, options)
@@ -57,6 +62,29 @@ def test_its_code_gives_its_numbers(options):
     assert [float(end) for end in shown] == pytest.approx([lower, upper], rel=5e-4)
 
 
+def test_a_forecasts_code_gives_its_numbers_for_inspections_and_late_entry(capsys):
+    Path("data.csv").write_text("entry,lower,upper,count\n0,0,5,2\n0,5,10,6\n4,10,15,9\n0,15,,40\n2,8,,30\n")
+    options = "--next 6 --periods 2 --adding 5 --use 2 --until 22 --model average --json -o a.html"
+    assert main(["forecast", "data.csv", *options.split()]) == 0
+    total, page = json.loads(capsys.readouterr().out)["total"], Path("a.html").read_text(encoding="utf-8")
+    assert (
+        f"{total['lower']} to {total['upper']} of the 70 units in service and the 10 units to be added"
+        in page
+    )
+    assert "10 and 15 (×9, entered at 4)" in page
+    assert run_its_code(page)["forecast"].count(6).mean() == pytest.approx(total["mean"])
+
+
+def test_lives_that_age_get_the_two_step_region():
+    assert "It is built in two steps" in report("5 9 14 20 20+ 20+ 20+", "--model weibull")
+
+
+def test_groups_stand_side_by_side_and_their_names_stay_text():
+    page = report("hours,lot\n5,<b>\n8,<b>\n70,$x^$\n90,$x^$\n", "--group lot")
+    assert "<b>" not in page and "lot=&lt;b&gt;" in page and page.count("<img") == 2
+    assert run_its_code(page)["sample"].time_on_test in (13, 160)
+
+
 def test_long_data_are_read_again_with_the_same_options():
     page = report("time,censor\n" + "".join(f"{t},{t % 2}\n" for t in range(1, 601)), "--failed 0")
     assert "… 220 more …" in page
@@ -65,7 +93,7 @@ def test_long_data_are_read_again_with_the_same_options():
 
 def test_a_family_that_cannot_be_fitted_says_why_and_the_others_answer():
     page = report("0, 14, 37, 90, 90+")
-    assert page.count("Cannot be fitted: a time is zero") == 2
+    assert page.count("Cannot be fitted: a time is zero") == 3
     assert re.search(r"<th>Normal</th>\s*<td>[\d.]+ to [\d.]+</td>", page)
 
 
@@ -101,15 +129,15 @@ def test_from_python_with_a_missed_first_failure():
 
 
 @pytest.mark.parametrize(
-    "output", ["data.html", "sub/../data.html", "other.csv", "sub", "missing/a.html", "-"]
+    "output", ["data.html", "sub/../data.html", "other.csv", "own.html", "sub", "missing/a.html", "-"]
 )
 def test_it_never_writes_over_the_input_or_other_data(output, capsys):
     Path("sub").mkdir()
-    for name in ("data.html", "other.csv"):
+    for name in ("data.html", "other.csv", "own.html"):
         Path(name).write_text(DATA)
     assert main(["report", "data.html", "-o", output]) == 1
     assert "choose" in capsys.readouterr().err
-    assert [path.read_text() for path in Path().rglob("*") if path.is_file()] == [DATA, DATA]
+    assert [path.read_text() for path in Path().rglob("*") if path.is_file()] == [DATA] * 3
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="there is no /dev/stdin")
@@ -136,17 +164,17 @@ def test_the_file_may_follow_the_ranks_and_a_model_may_be_spelt_as_a_check_sugge
     )
 
 
-def test_a_full_disk_leaves_the_earlier_page(monkeypatch, capsys):
-    def write_half(path, content):
-        path.write_text("<!doctype")
+def test_a_full_disk_leaves_the_earlier_report(monkeypatch, capsys):
+    def full(_):
         raise OSError(28, "No space left on device")
 
+    earlier = '<meta name="generator" content="nextfail 0.1.0">'
     Path("data.txt").write_text("5 5")
-    Path("report.html").write_text("earlier")
-    monkeypatch.setattr(Path, "write_bytes", write_half)
+    Path("report.html").write_text(earlier)
+    monkeypatch.setattr(os, "fsync", full)
     assert main(["report", "data.txt"]) == 1
     assert "No space" in capsys.readouterr().err
     assert {path.name: path.read_text() for path in Path().iterdir()} == {
         "data.txt": "5 5",
-        "report.html": "earlier",
+        "report.html": earlier,
     }

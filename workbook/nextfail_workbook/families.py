@@ -19,7 +19,6 @@ class Family:
     name: str
     class_name: str
     assumption: str
-    parameters: tuple[str, ...] = ()
     needs: str | None = None
     spread: str | None = None
     parts: tuple[str, ...] = ()
@@ -40,25 +39,20 @@ _ALL = (
         "exponential",
         "Exponential",
         "a constant failure rate: units neither age nor improve",
-        ("theta",),
     ),
     Family(
         "weibull",
         "Weibull",
         "Weibull",
         "a failure rate that rises or falls as a power of age",
-        ("shape", "scale"),
         spread="shape",
     ),
-    Family(
-        "lognormal", "lognormal", "Lognormal", "a logarithm that is normal", ("mu", "sigma"), spread="sigma"
-    ),
+    Family("lognormal", "lognormal", "Lognormal", "a logarithm that is normal", spread="sigma"),
     Family(
         "normal",
         "normal",
         "Normal",
         "a bell shape that is symmetric about the mean",
-        ("mu", "sigma"),
         spread="sigma",
     ),
     Family(
@@ -66,15 +60,13 @@ _ALL = (
         "shifted exponential",
         "ShiftedExponential",
         "a time without failures, then a constant failure rate",
-        ("mu", "sigma"),
     ),
-    Family("gamma", "gamma", "Gamma", "a shape that is known", ("theta",), needs="shape"),
+    Family("gamma", "gamma", "Gamma", "a shape that is known", needs="shape"),
     Family(
         "generalized-exponential",
         "generalized exponential",
         "GeneralizedExponential",
         "a rate that is known",
-        ("theta",),
         needs="rate",
     ),
     Family(
@@ -86,3 +78,5 @@ _ALL = (
     ),
 )
 FAMILIES = {family.key: family for family in _ALL}
+# Those that a report sets side by side. The first that can be fitted stands in for one that cannot.
+COMPARED = ("exponential", "weibull", "lognormal", "normal", "average")

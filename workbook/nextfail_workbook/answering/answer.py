@@ -1,14 +1,15 @@
-"""A question put to the library, and what must be said beside the numbers."""
+"""The coming failures of a life test, and what must be said beside the numbers."""
 
-import copy
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import nextfail as nf
 from nextfail_workbook.drawing.phrases import number
+from nextfail_workbook.reading.doubts import Limits
 
+from .fit import Fit
 from .question import Question
-from .words import figures, in_options, percent
+from .words import figures, percent
 
 
 @dataclass(frozen=True)
@@ -28,37 +29,27 @@ class Prediction:
 
 
 class Answer:
-    """The answer to a question about a sample. A question without one raises ValueError.
+    """The answer to a question about a fitted test. A question without one raises NoAnswer.
 
     By default it is for the next and the last failure, or for one new unit when nothing is running.
-    `substitution` says why the model is not the one that the user chose, if it is not.
     """
 
-    def __init__(self, sample: nf.Sample, question: Question, substitution: str = "") -> None:
-        self.sample, self.question, self.substitution = sample, question, substitution
+    def __init__(self, fit: Fit, question: Question) -> None:
+        sample = fit.sample
+        self.fit, self.question = fit, question
         self.new = question.new or (None if sample.running or question.rank else 1)
         self.ranks_to_come = range(1, self.new + 1) if self.new else range(sample.m + 1, sample.scheme.n + 1)
         ranks = sorted(set(question.rank or (self.ranks_to_come[0], self.ranks_to_come[-1])))
-        try:
-            self.posterior = question.build_model().fit(sample)
-            self.predictions = [self.predict(rank) for rank in ranks]
-            by = question.by
-            self.count = None if by is None else self.posterior.predict_count(by=by, new=self.new)
-        except nf.NoAnswer as refusal:
-            raise nf.NoAnswer(in_options(refusal)) from None
-        self.check = self.posterior.check()
+        self.predictions = [self.predict(rank) for rank in ranks]
+        self.count = (
+            None if question.by is None else fit.posterior.predict_count(by=question.by, new=self.new)
+        )
 
     def predict(self, rank: int) -> Prediction:
-        future, costs = self.posterior.predict(rank, new=self.new), self.question.costs
+        future, costs = self.fit.posterior.predict(rank, new=self.new), self.question.costs
         lower, upper = future.interval(self.question.level)
         optimal = costs and future.optimal(nf.Loss(*costs))
         return Prediction(rank, self._label(rank), lower, future.median(), upper, optimal)
-
-    def for_rank(self, rank: int) -> "Answer":
-        """The same fit and check, with one rank predicted."""
-        answer = copy.copy(self)
-        answer.predictions = [self.predict(rank)]
-        return answer
 
     def _label(self, rank: int) -> str:
         if self.new:
@@ -75,12 +66,12 @@ class Answer:
             verb = "" if clauses else " will fail" if self.new == 1 else " will come"
             clauses.append(f"{prediction.label}{verb} between {lower} and {upper}")
         chance = percent(self.question.level) + " each" * (len(clauses) > 1)
-        return (
-            f"If lives are {self.question.family}, then with probability {chance}, {', and '.join(clauses)}."
-        )
+        family = self.question.family.name
+        return f"If lives are {family}, then with probability {chance}, {', and '.join(clauses)}."
 
     @property
-    def count_sentence(self) -> str | None:
+    def sequel(self) -> str | None:
+        """The count that --by asks for, in words."""
         if self.count is None:
             return None
         by, mean, units = f"{self.question.by:.12g}", self.count.mean(), len(self.ranks_to_come)
@@ -95,22 +86,55 @@ class Answer:
         )
 
     @property
-    def warnings(self) -> list[str]:
+    def in_brief(self) -> list[str]:
+        """What is said of one group among several, besides its rows in the tables."""
+        return [self.sequel] if self.sequel else []
+
+    @property
+    def assumptions(self) -> list[str]:
+        return [self.fit.lives, self.fit.prior]
+
+    @property
+    def caveats(self) -> list[str]:
         """Every reason, besides the check's verdict, not to take the level at face value."""
         horizon = max(self.predictions[-1].upper, self.question.by or 0)
-        found = [self.check.extrapolation(horizon)]
-        if self.question.is_informed:
-            found.append("The coverage is only approximate: it holds on average over your prior.")
-        elif self.question.model == "generalized-exponential" and self.sample.running:
-            found.append("The coverage is only approximate, because this family has no scale parameter.")
-        elif not self.sample.exact_coverage:
-            cause = (
-                "units were withdrawn" if len(self.sample.withdrawn) else "the test did not stop at a failure"
-            )
+        found = [self.fit.check.extrapolation(horizon)]
+        if cause := self.why_approximate():
             found.append(f"The coverage is only approximate, because {cause}.")
         if self.predictions[0].lower < 0:
-            found.append("An interval reaches below zero, which no life can: try the lognormal model.")
-        return [warning for warning in found if warning]
+            found.append("An interval reaches below zero, which no life can.")
+        found += self.fit.cautions()
+        return [caveat for caveat in found if caveat]
+
+    def why_approximate(self) -> str | None:
+        """Why the intervals need not hold their level in the long run, if they need not."""
+        sample = self.fit.sample
+        if self.question.family.parts:
+            return "the family is in doubt"
+        if self.question.is_informed:
+            return "it holds on average over your prior"
+        if self.question.model == "generalized-exponential" and sample.running:
+            return "this family has no scale parameter"
+        if sample.exact_coverage:
+            timed_prior = "stopped" in self.question.arguments(sample)
+            return "--stopped time was given for a test that stopped at a failure" if timed_prior else None
+        if not sample.timed:
+            return "some failures are known only to lie in an interval"
+        if sample.late_entry:
+            return "units entered late"
+        return (
+            "units were withdrawn"
+            if sample.in_service > sample.running
+            else "the test did not stop at a failure"
+        )
+
+    def limits(self) -> Limits:
+        """The intervals by name, the most important first."""
+        limits = {one.label: (one.lower, one.median, one.upper) for one in reversed(self.predictions)}
+        if self.count is None:
+            return limits
+        lower, upper = self.count.interval(self.question.level)
+        return {f"the count by {self.question.by:.12g}": (lower, self.count.mean(), upper), **limits}
 
     def table(self) -> list[list[str]]:
         """The predictions as text, under a row of headings."""
@@ -122,3 +146,20 @@ class Answer:
             for row, prediction in zip(rows[1:], self.predictions, strict=True):
                 row += [*figures(*prediction.optimal), f"{prediction.optimal.confidence:.1%}"]
         return rows
+
+    def fields(self) -> dict[str, Any]:
+        """This answer's own part of the JSON object."""
+        predictions = [
+            {name: value for name, value in asdict(prediction).items() if value is not None}
+            for prediction in self.predictions
+        ]
+        fields: dict[str, Any] = {"new": self.new, "predictions": predictions}
+        if self.count is not None:
+            lower, upper = self.count.interval(self.question.level)
+            fields["count"] = {
+                "by": self.question.by,
+                "lower": lower,
+                "mean": self.count.mean(),
+                "upper": upper,
+            }
+        return fields

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+import nextfail as nf
 from nextfail_workbook import style
 from nextfail_workbook.drawing.panel import Panel
 
@@ -28,11 +29,11 @@ class Fan:
         first, last, level = answer.ranks_to_come[0], answer.ranks_to_come[-1], answer.question.level
         # The intervals change fastest at both ends, so the ranks crowd there.
         places = (1 - np.cos(np.linspace(0, np.pi, most))) / 2
-        ranks = np.unique(np.round(first + places * (last - first)).astype(int))
+        ranks = np.union1d(np.round(first + places * (last - first)).astype(int), [max(first, last - 1)])
         if last - first < most:
             ranks = np.arange(first, last + 1)
         chances = [(1 - level) / 2, 0.5, (1 + level) / 2]
-        limits = [answer.posterior.predict(rank, new=answer.new).ppf(chances) for rank in ranks]
+        limits = [answer.fit.posterior.predict(rank, new=answer.new).ppf(chances) for rank in ranks]
         return cls(answer, ranks, np.clip(np.transpose(limits), -1e150, 1e150))
 
 
@@ -44,7 +45,7 @@ def draw_fan(fan: Fan, marked: list[Prediction], panel: Panel) -> None:
     top = ranks[-1] + max(0.6, 0.05 * ranks[-1])
     counts = MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]).tick_values(0, top)
     ticks = {count: f"{count:,.0f}" for count in counts if count <= ranks[-1]}
-    title = f"{percent(answer.question.level)} intervals, {answer.question.family} lives"
+    title = f"{percent(answer.question.level)} intervals, {answer.question.family.name} lives"
     ylabel = "new units failed" if answer.new else "units failed"
     panel.axes((left, right), (0, top), "time", ylabel, title, yticks=ticks, exact="y")
     margin = panel.xlim[1] - panel.xlim[0]
@@ -55,7 +56,7 @@ def draw_fan(fan: Fan, marked: list[Prediction], panel: Panel) -> None:
         panel.polygon(outline, style.PREDICTION, "interval, rank by rank", alpha=0.2, lw=0)
         panel.line(median, ranks, style.PREDICTION, lw=1.2)
     if not answer.new:
-        _draw_staircase(answer, panel)
+        _draw_staircase(answer.fit.sample, panel)
     for one in marked:
         ends = np.clip([one.lower, one.upper], *edges)
         panel.line(ends, [one.rank] * 2, style.PREDICTION, lw=4.5)
@@ -64,13 +65,13 @@ def draw_fan(fan: Fan, marked: list[Prediction], panel: Panel) -> None:
         panel.note(f"the last interval\nreaches {answer.predict(int(ranks[-1])).figures[2]}", "lower right")
 
 
-def _draw_staircase(answer: Answer, panel: Panel) -> None:
-    sample = answer.sample
-    shown = np.unique(
-        np.linspace(0, len(sample.values) - 1, min(len(sample.values), _MOST_STEPS)).astype(int)
-    )
-    times = np.r_[0, sample.values[shown], sample.end]
-    failed = np.r_[sample.first - 1, sample.first + shown, sample.m]
+def _draw_staircase(sample: nf.Sample, panel: Panel) -> None:
+    """A failure that was not timed is counted at the age by which it was found."""
+    rows = sample.rows
+    order = np.argsort(rows.upper)[: np.isfinite(rows.upper).sum()]
+    shown = np.unique(np.linspace(0, len(order) - 1, min(len(order), _MOST_STEPS)).astype(int))
+    times = np.r_[0, rows.upper[order][shown], sample.end]
+    failed = np.r_[0, np.cumsum(rows.count[order])[shown], sample.m]
     panel.line(times, failed, style.DATA, "seen so far", drawstyle="steps-post", lw=1.8)
     panel.points(sample.end, sample.m, style.DATA, ms=5)
 

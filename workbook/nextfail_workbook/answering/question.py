@@ -1,75 +1,145 @@
-"""What a user asks of a sample."""
+"""What a user asks of a sample. The fields are the commands' options, under the same names."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Self
+
+from scipy import stats
 
 import nextfail as nf
+from nextfail_workbook.families import FAMILIES, Family
 
-# The option's value, the library's class, and what the family assumes.
-MODELS = {
-    "exponential": ("Exponential", "a constant failure rate: units neither age nor improve"),
-    "weibull": ("Weibull", "a failure rate that rises or falls as a power of age"),
-    "lognormal": ("Lognormal", "a logarithm that is normal"),
-    "normal": ("Normal", "a bell shape that is symmetric about the mean"),
-    "shifted-exponential": ("ShiftedExponential", "a time without failures, then a constant failure rate"),
-    "gamma": ("Gamma", "a shape that is known"),
-    "generalized-exponential": ("GeneralizedExponential", "a rate that is known"),
-}
-_PARAMETERS = {
-    "prior": ("exponential", "generalized-exponential"),
-    "shape": ("gamma",),
-    "rate": ("generalized-exponential",),
-}
 MOST_NEW = 10_000_000
+MOST_PERIODS = 400
+_TAKE_A_PRIOR = ("exponential", "generalized-exponential")
 
 
 @dataclass(frozen=True)
-class Question:
-    """The options of ``nextfail predict``, under the same names."""
+class ModelChoice:
+    """The family, what is known of its parameters, and the level of every interval."""
 
     model: str = "exponential"
-    rank: Sequence[int] = ()
-    new: int | None = None
-    by: float | None = None
+    _: KW_ONLY
     level: float = 0.95
     prior: Sequence[float] | None = None
-    costs: Sequence[float] | None = None
     shape: float | None = None
+    shape_between: Sequence[float] | None = None
     rate: float | None = None
+    stopped: str | None = None
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
-            raise ValueError(f"there is no model {self.model!r}: choose from {', '.join(MODELS)}")
-        for name, models in _PARAMETERS.items():
-            if getattr(self, name) is not None and self.model not in models:
-                raise ValueError(f"--{name} is for --model {' or '.join(models)}, not {self.model}")
-            if name != "prior" and getattr(self, name) is None and self.model in models:
-                raise ValueError(f"--model {self.model} needs its known {name}: pass --{name} VALUE")
-        if self.new is not None and not 1 <= self.new <= MOST_NEW:
-            raise ValueError(f"--new must be from 1 to {MOST_NEW:,} units, not {self.new}")
+        if self.model not in FAMILIES:
+            raise nf.NoAnswer(f"there is no model {self.model!r}: choose from {', '.join(FAMILIES)}")
+        if self.stopped not in (None, "time", "failure"):
+            raise nf.NoAnswer(f"--stopped is time or failure, not {self.stopped!r}")
+        families = FAMILIES.values()
+        self._only_for("shape", [one for one in families if one.spread or one.needs == "shape"])
+        self._only_for("shape_between", [one for one in families if one.spread])
+        self._only_for("rate", [one for one in families if one.needs == "rate"])
+        if (needed := self.family.needs) and getattr(self, needed) is None:
+            raise nf.NoAnswer(f"--model {self.model} needs its known {needed}: pass --{needed} VALUE")
+        takes_prior = self.model in _TAKE_A_PRIOR or (self.model == "weibull" and self.shape is not None)
+        if self.prior is not None and not takes_prior:
+            raise nf.NoAnswer(f"--prior is for --model {', '.join(_TAKE_A_PRIOR)}, or weibull with --shape")
+        if self.shape_between is not None:
+            if self.shape is not None:
+                raise nf.NoAnswer("the shape is either known or in doubt: pass --shape or --shape-between")
+            if (
+                len(self.shape_between) != 2
+                or not 0 < self.shape_between[0] < self.shape_between[1] < math.inf
+            ):
+                raise nf.NoAnswer("--shape-between takes two positive numbers, the lower first, as in 1.5 3")
+
+    def _only_for(self, option: str, families: list[Family]) -> None:
+        if getattr(self, option) is not None and self.family not in families:
+            keys = " or ".join(family.key for family in families)
+            raise nf.NoAnswer(f"--{option.replace('_', '-')} is for --model {keys}, not {self.model}")
 
     @property
-    def family(self) -> str:
-        """The model's name within a sentence."""
-        return "Weibull" if self.model == "weibull" else self.model.replace("-", " ")
+    def family(self) -> Family:
+        return FAMILIES[self.model]
 
     @property
     def is_informed(self) -> bool:
         """Whether the prior is the user's own."""
-        return self.prior is not None and any(self.prior)
+        return self.shape_between is not None or (self.prior is not None and any(self.prior))
 
-    def for_model(self, model: str) -> "Question":
+    @property
+    def shape_is_free(self) -> bool:
+        """Whether the data alone fix a shape. Only then does the way they stopped choose the prior."""
+        return bool(self.family.spread or self.family.parts) and self.shape is None and not self.shape_between
+
+    @property
+    def shape_prior(self) -> tuple[float, float]:
+        """The spread and the median of the lognormal law that has 95% within --shape-between."""
+        low, high = self.shape_between or (1, 1)
+        return math.log(high / low) / (2 * float(stats.norm.ppf(0.975))), math.sqrt(low * high)
+
+    def for_model(self, model: str) -> Self:
         """The same question to another family, without this one's prior or known parameter."""
-        return replace(self, model=model, prior=None, shape=None, rate=None)
+        return replace(self, model=model, prior=None, shape=None, shape_between=None, rate=None)
 
-    def build_model(self) -> Any:
-        known = {"prior": self.prior and nf.GammaPrior(*self.prior), "shape": self.shape, "rate": self.rate}
-        arguments = {name: value for name, value in known.items() if value is not None}
-        return getattr(nf, MODELS[self.model][0])(**arguments)
+    def stopped_for(self, sample: nf.Sample) -> str:
+        return self.stopped or "failure"
+
+    def arguments(self, sample: nf.Sample) -> dict[str, Any]:
+        """What the library's model is given."""
+        shape = self.shape
+        if self.shape_between:
+            spread, median = self.shape_prior
+            shape = stats.lognorm(spread, scale=median)
+        arguments = {
+            self.family.spread or "shape": shape,
+            "rate": self.rate,
+            "prior": nf.GammaPrior(*self.prior) if self.prior else None,
+            "stopped": "time" if self.shape_is_free and self.stopped_for(sample) == "time" else None,
+        }
+        return {name: value for name, value in arguments.items() if value is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(ModelChoice):
+    """When will the coming failures of a test be? This is ``predict`` and ``report``."""
+
+    rank: Sequence[int] = ()
+    new: int | None = None
+    by: float | None = None
+    costs: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.new is not None and not 1 <= self.new <= MOST_NEW:
+            raise nf.NoAnswer(f"--new must be from 1 to {MOST_NEW:,} units, not {self.new}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetQuestion(ModelChoice):
+    """How many of the units in service will fail in the time to come? This is ``forecast``."""
+
+    model: str = "weibull"
+    next: float
+    periods: int = 1
+    until: float | None = None
+    use: float = 1.0
+    adding: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("next", "until", "use"):
+            value = getattr(self, name)
+            if value is not None and not 0 < value < math.inf:
+                raise nf.NoAnswer(f"--{name} must be a positive number, not {value:g}")
+        if not 1 <= self.periods <= MOST_PERIODS:
+            raise nf.NoAnswer(f"--periods must be from 1 to {MOST_PERIODS}, not {self.periods}")
+        if not 0 <= self.adding * self.periods <= MOST_NEW:
+            raise nf.NoAnswer(f"--adding must bring from 0 to {MOST_NEW:,} units over all the periods")
+
+    def stopped_for(self, sample: nf.Sample) -> str:
+        return self.stopped or ("failure" if sample.exact_coverage else "time")
 
 
 def require_life_test(sample: nf.Sample) -> nf.Sample:
     if not isinstance(sample, nf.Sample) or not isinstance(sample.scheme, nf.OrderStatistics):
-        raise ValueError("this needs a life test: pass a sample from read, life_data or censored")
+        raise nf.NoAnswer("this needs a life test: pass a sample from read, life_data or censored")
     return sample

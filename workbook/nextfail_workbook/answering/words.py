@@ -2,14 +2,17 @@
 
 import math
 
-import nextfail as nf
-
 # The library's ways out name its arguments by keys; here each is an option.
-_OPTIONS = {
+IN_OPTIONS = {
     "new": "--new N",
     "prior": "--prior ALPHA BETA",
     "exponential": "the exponential model",
     "normal": "the normal model",
+    "shape_prior": "--shape VALUE or --shape-between LOW HIGH",
+    "no_failure": "--model weibull --shape 2 --prior 1 0, with the shape that you know",
+    "stopped_time": "--stopped time",
+    "forecast": "nextfail forecast",
+    "step": "--step STEP",
 }
 
 
@@ -36,6 +39,14 @@ def percent(level: float) -> str:
     return f"{100 * level:.10g}%"
 
 
-def in_options(refusal: nf.NoAnswer) -> str:
-    """A refusal of the library, with its way out in the command line's terms."""
-    return refusal.worded(**_OPTIONS)
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def as_sentence(text: str) -> str:
+    return capital(text).rstrip(".") + "."
+
+
+def exactly(value: float) -> str:
+    """A number as code or a command line gives it, with no digit lost."""
+    return repr(float(value)).removesuffix(".0")

@@ -7,7 +7,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from .commands import add_commands
+from .arguments import add_commands
 
 # JupyterLab's options whose value may follow after a space, where it must not be taken for the folder.
 _TAKES_A_VALUE = re.compile(
@@ -92,14 +92,27 @@ def parse(argv: list[str]) -> argparse.Namespace:
     return args
 
 
+def _run(args: argparse.Namespace) -> int:
+    """Only a NoAnswer is the user's to mend. Any other error is a bug, and keeps its traceback."""
+    from nextfail import NoAnswer
+
+    from ..answering.words import IN_OPTIONS
+
+    try:
+        return int(args.run(args))
+    except NoAnswer as refusal:
+        print(f"nextfail {args.command}: {refusal.worded(**IN_OPTIONS)}", file=sys.stderr)
+        return 1
+
+
 def main(argv: list[str] | None = None) -> int:
     """Run the command and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Windows writes to a pipe in a code page without θ
     args = parse(sys.argv[1:] if argv is None else argv)
     try:
-        return int(args.run(args))
-    except (ValueError, OSError) as error:
+        return _run(args)
+    except OSError as error:
         print(f"nextfail {args.command}: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

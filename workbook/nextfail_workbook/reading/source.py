@@ -12,6 +12,7 @@ from nextfail import NoAnswer
 
 from . import frame, spreadsheet, text
 from .assembly import reading_of
+from .doubts import python_warnings
 from .grid import MAX_BYTES, Grid, quoted, too_large
 from .options import Options
 from .result import Reading
@@ -104,6 +105,8 @@ def read(
     reading = understand(path, Options.of(locals()))
     if not quiet:
         print(f"Read {reading.summary}.", *reading.notes, sep="\n")
+        for warning in python_warnings(reading):
+            print(f"Warning: {warning}")
     return {label: one.sample for label, one in reading.groups.items()} or reading.sample
 
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 import nextfail as nf
-from nextfail_workbook.answering import Answer, Question
+from nextfail_workbook.answering import FleetQuestion, Invocation, Question, Study
 from nextfail_workbook.answering.question import require_life_test
-from nextfail_workbook.files import write_whole
-from nextfail_workbook.reading import Reading
+from nextfail_workbook.files import check_writable, is_our_report, write_whole
+from nextfail_workbook.reading import Options, Reading
 
-from .page import first_answer, page
+from .page import page
 
 
 def write_report(
@@ -22,42 +22,46 @@ def write_report(
     name: str = "the data",
     **question: Any,
 ) -> None:
-    """Write a report on a life test, as ``nextfail report`` does.
+    """Write a report on a life test, as ``nextfail report`` does, or with `next` as ``nextfail forecast``.
 
     Parameters
     ----------
     sample
         From `read`, `nextfail.life_data` or `nextfail.censored`.
     path
-        The page. An earlier HTML page is replaced, but no other file.
+        The page. An earlier report is replaced, but no other file.
     name
         What the page calls the data.
     **question
-        The command's options: model, rank, new, by, level, prior, costs, shape, rate.
+        The command's options: model, level, prior, shape, shape_between, stopped and rate; then rank, new,
+        by and costs, or next, periods, until, use and adding.
     """
     check_target(Path(path))
-    question["rank"] = np.atleast_1d(question.get("rank", ())).tolist()
-    save(Reading(require_life_test(sample), name), first_answer(sample, Question(**question)), Path(path))
+    if "next" not in question:
+        question["rank"] = np.atleast_1d(question.get("rank", ())).tolist()
+    asked = FleetQuestion(**question) if "next" in question else Question(**question)
+    reading = Reading(require_life_test(sample), name)
+    save(Study(reading, Invocation("FILE", Options(), asked), stand_in="next" not in question), Path(path))
 
 
 def check_target(path: Path, source: str | None = None) -> None:
     """Refuse, before any work, a place where the page would destroy something."""
     if str(path) == "-":
-        raise ValueError("the page cannot go to standard output: choose a name such as report.html")
+        raise nf.NoAnswer("the page cannot go to standard output: choose a name such as report.html")
     if not path.parent.is_dir():
-        raise ValueError(f"there is no folder {str(path.parent)!r}: make it, or choose another place")
-    if not path.exists():
-        return
-    if source and os.path.exists(source) and path.samefile(source):
-        raise ValueError(f"{str(path)!r} is the input file: choose another name, such as report.html")
-    if not path.is_file() or (path.resolve().suffix.lower() not in (".html", ".htm") and path.stat().st_size):
-        raise ValueError(f"{str(path)!r} exists and is not an HTML page: choose a name such as report.html")
+        raise nf.NoAnswer(f"there is no folder {str(path.parent)!r}: make it, or choose another place")
+    if path.exists():
+        if source and os.path.exists(source) and path.samefile(source):
+            raise nf.NoAnswer(f"{str(path)!r} is the input file: choose another name")
+        if not path.is_file() or (path.stat().st_size and not is_our_report(path)):
+            raise nf.NoAnswer(f"{str(path)!r} exists and is not a report of nextfail: choose another name")
+    check_writable(path)
 
 
-def save(reading: Reading, answer: Answer, path: Path) -> None:
+def save(study: Study, path: Path) -> None:
     """Write the page whole or not at all."""
-    content = page(reading, answer).encode(errors="replace")
+    content = page(study).encode(errors="replace")
     try:
-        write_whole(Path(os.path.realpath(path)), content)
+        write_whole(path, content)
     except OSError as error:
-        raise ValueError(f"cannot write {str(path)!r}: {error.strerror}") from None
+        raise nf.NoAnswer(f"cannot write {str(path)!r}: {error.strerror}") from None
