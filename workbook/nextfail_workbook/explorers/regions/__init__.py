@@ -1,5 +1,6 @@
-"""The explorers of chapter 1: joint prediction regions for an exponential life test."""
+"""The explorers of chapter 1: joint prediction regions for a life test."""
 
+from .ageing import ageing_regions
 from .coverage import coverage
 from .divergence import kl_risk
 from .pair import pair_regions
@@ -12,4 +13,5 @@ EXPLORERS = {
     "pair_regions": pair_regions,
     "coverage": coverage,
     "kl_risk": kl_risk,
+    "ageing_regions": ageing_regions,
 }

@@ -18,7 +18,7 @@ from nextfail_workbook.widgets.explorer import Explorer, Simulation
 from .shared import Design
 
 _NUMBERS_A_MOVE = 40_000
-_TESTS_A_MOVE, _MORE_TESTS = 4000, 25
+_FEWEST_TESTS, _TESTS_A_MOVE, _MORE_TESTS = 250, 4000, 25
 _ROWS, _DOTS = 40, 400
 _INTERVAL, _SIMPLEX, _TWO_STEP = "interval for s", "simplex, next two", "two-step, r and s"
 
@@ -51,7 +51,7 @@ def coverage(data: Data = None) -> Explorer:
         def simulate(method: str, trials: int, seed: int) -> Any:
             return nf.simulate_coverage(*design, truth=theta, trials=trials, rng=seed, **methods[method])
 
-        trials = min(_TESTS_A_MOVE, max(_DOTS, _NUMBERS_A_MOVE // max(m, 1)))
+        trials = min(_TESTS_A_MOVE, max(_FEWEST_TESTS, _NUMBERS_A_MOVE // max(m, 1)))
         runs = {method: simulate(method, trials, 0) for method in methods}
         subject = {_INTERVAL: f"interval for failure {s}", _SIMPLEX: "simplex", _TWO_STEP: "two-step region"}
         return SimpleNamespace(
@@ -63,8 +63,23 @@ def coverage(data: Data = None) -> Explorer:
         *test.size_controls(m=5),
         Slider("theta", "true rate", 10 * step, 2 * step, 50 * step, step, colour=style.TRUTH),
         Choice("target", "prediction", _INTERVAL, [_INTERVAL, _SIMPLEX, _TWO_STEP]),
-        Slider("s", "rank to predict", 10**9 if test.own else 20, lambda v: v.m + 2, test.last_rank),
-        Slider("r", "first rank of the pair", 10, lambda v: v.m + 1, lambda v: v.s - 1, main=False),
+        Slider(
+            "s",
+            "rank to predict",
+            10**9 if test.own else 20,
+            lambda v: v.m + 2,
+            test.last_rank,
+            active=lambda v: v.target != _SIMPLEX,
+        ),
+        Slider(
+            "r",
+            "first rank of the pair",
+            10,
+            lambda v: v.m + 1,
+            lambda v: v.s - 1,
+            main=False,
+            active=lambda v: v.target == _TWO_STEP,
+        ),
         level_control(),
         *test.prior_controls(10, 5),
     ]
@@ -121,10 +136,10 @@ def _draw_intervals(run: Any, panel: Panel) -> None:
 
 def _draw_points(run: Any, panel: Panel, title: str) -> None:
     # In units of each test's own time on test, the region under 1/θ is the same in every test.
-    waits = (np.diff(np.c_[run.end, run.actual]) / run.time_on_test[:, None])[:_DOTS]
-    x, y = np.quantile(waits, 0.98, axis=0)
-    panel.axes((0, x), (0, 1.1 * y), "first wait / x", "second wait / x", title)
-    _draw_hits(panel, waits[:, 0], waits[:, 1], run.hits[:_DOTS])
+    pivots = (np.diff(np.c_[run.end, run.actual]) / run.time_on_test[:, None])[:_DOTS]
+    x, y = np.quantile(pivots, 0.98, axis=0)
+    panel.axes((0, x), (0, 1.1 * y), "wait for the first / x", "first to second / x", title)
+    _draw_hits(panel, pivots[:, 0], pivots[:, 1], run.hits[:_DOTS])
 
 
 def _draw_hits(panel: Panel, x: Any, y: Any, hits: Any) -> None:

@@ -73,17 +73,19 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     left.line(rates, gamma, style.SECOND, "Gamma prior", lw=4)
     left.hline(result.jeffreys, style.PREDICTION, "prior 1/θ", lw=2.2)
     if finite:
-        left.hline(result.plug_in, style.ALTERNATIVE, lw=2.2, ls="--")
+        left.hline(result.plug_in, style.ALTERNATIVE, "plug-in", lw=2.2, ls="--")
     else:
         left.note("the plug-in's risk is infinite", "upper left", style.MISS)
+    left.label_curves()
     if result.guess:
         left.vline(result.guess, style.PRIOR, "prior mean α/β", ls=":")
 
     sizes, (jeffreys, plug_in) = result.sizes, result.by_size
     limits = (1, sizes[-1]), (jeffreys[-1], plug_in[1])
     right.axes(*limits, "failures seen, m", "", "Against the data", xlog=True, ylog=True)
-    right.line(sizes, jeffreys, style.PREDICTION)
+    right.line(sizes, jeffreys, style.PREDICTION, "prior 1/θ")
     right.line(sizes[1:], plug_in[1:], style.ALTERNATIVE, "plug-in", ls="--")
+    right.label_curves()
     right.points(result.m, result.jeffreys, style.PREDICTION, ms=8)
     if finite:
         right.points(result.m, result.plug_in, style.ALTERNATIVE, ms=8)

@@ -1,4 +1,4 @@
-"""The two-step region of a pair beside its exact HPD region."""
+"""A rectangle and the two-step region for a pair, each over the exact HPD region."""
 
 import math
 from functools import lru_cache
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 
 from nextfail import NoAnswer
 from nextfail_workbook import style
@@ -20,10 +21,11 @@ from nextfail_workbook.widgets.explorer import Explorer
 from .shared import Design, in_view, symbol, view_control
 
 _FORMS = {"centred on the mean": "centred", "upper bound": "upper", "lower bound": "lower"}
+_FUTURES = 150
 
 
 def pair_regions(data: Data = None) -> Explorer:
-    """Two regions for failures r and s. `data` is a Sample or a complete test's times."""
+    """Three regions for failures r and s. `data` is a Sample or a complete test's times."""
     test = Design(data)
 
     @lru_cache(maxsize=1)  # the form of the two-step region and the view leave all this as it is
@@ -31,9 +33,9 @@ def pair_regions(data: Data = None) -> Explorer:
         fit = test.fit(n, m, alpha, beta)
         pair = fit.posterior.predict_pair(r, s)
         hpd = pair.hpd(1 - lam)
-        # For a normal law the peak would be the threshold over λ.
-        contours = [pair.contour(hpd.threshold / lam**power) for power in (0.4, 0.75)]
-        return vars(fit) | {"pair": pair, "hpd": hpd, "outline": hpd.outline(), "contours": contours}
+        sides = [_narrowest(fit.posterior.predict(rank), lam / 2) for rank in (r, s)]
+        found = {"pair": pair, "hpd": hpd, "outline": hpd.outline(), "rectangle": _rectangle(*sides)}
+        return vars(fit) | found | {"futures": pair.rvs(_FUTURES, rng=3)}
 
     def compute(m: int, r: int, s: int, lam: float, n: int | None = None, **more: Any) -> SimpleNamespace:
         level, forms = 1 - lam, {step: _FORMS[more[step]] for step in ("first", "second")}
@@ -67,9 +69,26 @@ def pair_regions(data: Data = None) -> Explorer:
         _summary,
         panels=2,
         height=4.6,
-        alt="Two regions of equal probability over the contours of the joint density: the two-step region "
-        "with the regression curve on the left, and the smaller, rounded HPD region on the right.",
+        alt="Simulated futures and the rounded HPD region, twice: under a rectangle of two shortest "
+        "intervals on the left, and under the slanted two-step region on the right.",
     )
+
+
+def _narrowest(future: Any, miss: float) -> NDArray[Any]:
+    """The shortest interval, to the digits of a picture. The exact `shortest` would slow the sliders."""
+    roots = np.linspace(0, 1, 14)
+    early = miss / 2 * roots**2  # a law that leans right has most of its misses late
+    ends = CubicSpline(roots, future.ppf([early, 1 - miss + early]), axis=1)(np.linspace(0, 1, 500))
+    return np.asarray(ends[:, np.argmin(ends[1] - ends[0])])
+
+
+def _rectangle(first: NDArray[Any], second: NDArray[Any]) -> SimpleNamespace:
+    """Two intervals as a polygon, less the corner where the second failure would come before the first."""
+    (left, right), (bottom, top) = first, second
+    x = np.clip([left, bottom, right], left, min(right, top))
+    floor = np.maximum(x, bottom)
+    corners = np.vstack([np.c_[x, floor], [(x[-1], top), (x[0], top)]])
+    return SimpleNamespace(corners=corners, volume=float(np.trapezoid(top - floor, x)))
 
 
 def _area(region: Any) -> str:
@@ -81,7 +100,7 @@ def _summary(result: SimpleNamespace) -> str:
     r, s = hpd.ranks
     text = (
         f"{result.opening} {counted(result.sample.m, 'failure')}, the {hpd.level:.0%} HPD region for "
-        f"failures {r} and {s} has area {_area(hpd)}; "
+        f"failures {r} and {s} has area {_area(hpd)}; the rectangle's is {_area(result.rectangle)}; "
     )
     return text + (
         f"{result.reason}." if two_step is None else f"the two-step region's is {_area(two_step)}."
@@ -94,12 +113,10 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     def shown(times: NDArray[Any]) -> NDArray[Any]:
         return in_view(times, start, result.view)
 
-    hpd = shown(result.outline)
+    hpd, rectangle = shown(result.outline), shown(result.rectangle.corners)
     two_step = hpd if result.two_step is None else shown(result.two_step.outline())
-    # An endless region runs off the page.
-    framed = (
-        hpd if result.two_step is None or math.isinf(result.two_step.volume) else np.vstack([hpd, two_step])
-    )
+    endless = result.two_step is None or math.isinf(result.two_step.volume)  # it runs off the page
+    framed = np.vstack([hpd, rectangle] if endless else [hpd, rectangle, two_step])
     x, y = (_limits(framed[:, axis], 0 if spacings else start) for axis in (0, 1))
     now, first, second = (
         "now" if result.sample.until else symbol("T", result.sample.m),
@@ -108,23 +125,22 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     )
     labels = (f"{first} − {now}", f"{second} − {first}") if spacings else (first, second)
     title = "Two-step region" + ("" if result.two_step is None else f": area {_area(result.two_step)}")
-    left.axes(x, y, *labels, title, exact="xy")
-    right.axes(x, y, *labels, f"HPD region: area {_area(result.hpd)}", exact="xy")
+    left.axes(x, y, *labels, f"Rectangle: area {_area(result.rectangle)}", exact="xy")
+    right.axes(x, y, *labels, title, exact="xy")
 
-    contours = [shown(contour) for contour in result.contours if len(contour)]
-    right.polygon(hpd, style.PREDICTION, "HPD region", alpha=0.15)
-    for contour in contours:
-        right.polygon(contour, style.PREDICTION, alpha=0.15, lw=0)
+    futures = shown(result.futures)
+    for panel in (left, right):
+        panel.polygon(hpd, style.PREDICTION, "HPD region", alpha=0.15, lw=1.2)
+        panel.points(futures[:, 0], futures[:, 1], style.PREDICTION, "simulated future", ms=3, mew=0)
+    left.line(*np.vstack([rectangle, rectangle[:1]]).T, style.ALTERNATIVE, lw=2.6)
+    left.note(f"HPD region: area {_area(result.hpd)}", colour=style.PREDICTION)
     if result.two_step is None:
-        left.note(f"No region: {result.reason}.", "center", colour=style.MISS)
+        right.note(f"No region: {result.reason}.", "center", colour=style.MISS)
     else:
-        for contour in (hpd, *contours):
-            left.line(contour[:, 0], contour[:, 1], style.PREDICTION, "density", lw=0.8)
-        left.polygon(two_step, style.ALTERNATIVE, "two-step region", alpha=0.22)
-        right.line(two_step[:, 0], two_step[:, 1], style.ALTERNATIVE, lw=1.2)
-        x_r = np.linspace(max(left.xlim[0] + start * spacings, start), left.xlim[1] + start * spacings, 25)
+        right.line(*np.vstack([two_step, two_step[:1]]).T, style.ALTERNATIVE, lw=2.6)
+        x_r = np.linspace(*np.clip(result.two_step.first, start, x[1] + start * spacings), 12)
         curve = shown(np.c_[x_r, result.pair.regression(x_r)])
-        left.line(curve[:, 0], curve[:, 1], style.DATA, "mean of second, given first", ls="--", lw=1.8)
+        right.line(curve[:, 0], curve[:, 1], style.DATA, "mean of second, given first", ls="--", lw=1.8)
     if result.actual is not None:
         ((x_r, x_s),) = shown(result.actual)
         for panel in (left, right):
@@ -136,4 +152,4 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
 def _limits(values: NDArray[Any], origin: float) -> tuple[float, float]:
     """A range around the values, from the origin unless they are far from it."""
     low, high = values.min(), values.max()
-    return round_range(origin if low - origin < high - low else low, high + 0.03 * (high - low), parts=3)
+    return round_range(origin if low - origin < high - low else low, high + 0.1 * (high - low), parts=3)

@@ -68,7 +68,7 @@ class Design(LifeTest):
 
 
 def view_control(default: str, main: bool) -> Control:
-    """The choice between drawing failure times and drawing the waits between them."""
+    """The choice between drawing failure times and drawing their differences."""
     return Choice("view", "drawn in", default, ["failure times", "spacings"], main=main)
 
 

@@ -77,7 +77,7 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
         for times in (result.region.vertices, result.futures, result.actual)
     )
     spacings = result.view == "spacings"
-    names = [symbol("Z", i + 1) if spacings else symbol("T", rank) for i, rank in enumerate(ranks)]
+    names = [symbol("Z" if spacings else "T", rank) for rank in ranks]
     groups = [
         (futures[result.inside], style.PREDICTION, "simulated future, inside"),
         (futures[~result.inside], style.MISS, "outside"),
