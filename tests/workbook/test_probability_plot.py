@@ -165,3 +165,12 @@ def test_a_second_family_shares_the_first_ones_paper_and_points():
     assert "theta" not in notes_of(ax)
     with pytest.raises(nf.NoAnswer, match="other axes"):
         wb.plot(stats.gamma(2), ax)
+
+
+def test_a_fit_that_reaches_below_zero_leaves_logarithmic_paper_readable():
+    ax = wb.plot(nf.Normal().fit(BEARINGS), wb.plot(BEARINGS, new_axes()))
+    assert ax.get_xlim()[0] > BEARINGS.values[0] / 50
+    ages, shares = drawn(ax, "fit").get_data()
+    root, values = np.sqrt(23), BEARINGS.values
+    medians = values.mean() + values.std(ddof=1) * stats.nct.median(22, stats.norm.ppf(shares) * root) / root
+    np.testing.assert_allclose(ages, np.maximum(medians, 0), atol=0.05)

@@ -43,6 +43,15 @@ def test_a_chapter_is_stored_without_what_a_kernel_would_need(path):
 
 
 @every_chapter
+def test_a_chapter_bears_the_edition_of_its_text(path):
+    stored, restamped = read_notebook(path), read_notebook(path)
+    refresh.standardize(restamped)
+    assert stored.metadata.get("nextfail") == restamped.metadata.nextfail, (
+        "refresh, or lab misses older copies"
+    )
+
+
+@every_chapter
 def test_nbval_compares_every_cell(path):
     for cell in code_cells(path):
         assert cell.execution_count, "nbval does not compare a cell that was never run"

@@ -102,7 +102,11 @@ def _drawer(thing: Any) -> Drawer:
         # A frozen scipy distribution has both pmf and pdf, and its family only the one that works.
         return draw_count if hasattr(getattr(thing, "dist", thing), "pmf") else draw_law
     steps = (step for method, step in _NEXT_STEPS.items() if hasattr(thing, method))
-    raise TypeError(f"cannot plot this {type(thing).__name__}: {next(steps, f'give {_KINDS}')}")
+    raise TypeError(f"cannot plot this {_kind(thing)}: {next(steps, f'give {_KINDS}')}")
+
+
+def _kind(thing: Any) -> str:
+    return f"class {thing.__name__}" if isinstance(thing, type) else type(thing).__name__
 
 
 def _checked_level(thing: Any, level: float | None) -> float:

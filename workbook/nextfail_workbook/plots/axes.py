@@ -96,7 +96,7 @@ def letter(ax: Axes, xlabel: str, ylabel: str, title: str = "") -> None:
         _plain(ax.set_title(title))
 
 
-def legend(ax: Axes, where: str) -> None:
+def legend(ax: Axes, where: Any) -> None:
     """List what is labelled, and each label once."""
     handles, labels = ax.get_legend_handles_labels()
     entries = dict(zip(labels, handles, strict=True))
@@ -115,9 +115,9 @@ def note(ax: Axes, remarks: list[str]) -> None:
 
 
 def table(ax: Axes, lines: list[str]) -> None:
-    """Put these lines above the remarks, in place of any earlier ones."""
+    """Put these lines above the remarks, in place of any earlier ones. Very narrow axes have no room."""
     corner = _corner(ax)
-    corner.lines = lines
+    corner.lines = lines if _ems_wide(ax) > 16 else []
     corner.write()
 
 
@@ -159,12 +159,17 @@ def caution(ax: Axes, reasons: list[str]) -> None:
 
 
 def _ems_wide(ax: Axes) -> float:
-    return 72 * ax.bbox.width / ax.figure.dpi / mpl.rcParams["font.size"]
+    return float(72 * ax.bbox.width / ax.figure.dpi / mpl.rcParams["font.size"])
+
+
+def is_wide(ax: Axes) -> bool:
+    """Whether the axes have more than half of a page's width."""
+    return _ems_wide(ax) > 26
 
 
 def _small(ax: Axes) -> str:
     """The size of lettering inside the axes. On one of two panels it must be smaller to miss the data."""
-    return "small" if _ems_wide(ax) > 26 else "x-small"
+    return "small" if is_wide(ax) else "x-small"
 
 
 def _plain(text: Text) -> None:

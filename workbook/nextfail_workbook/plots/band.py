@@ -12,7 +12,7 @@ from scipy.interpolate import PchipInterpolator
 import nextfail as nf
 
 from .axes import Limits
-from .paper import EDGE, Paper
+from .paper import EDGE, Paper, paper_for
 
 _SHARES = 193
 _STRIDE = 8  # a quantile is an integral over the posterior, so a monotone spline joins every eighth
@@ -32,14 +32,21 @@ class Band(NamedTuple):
 def band_of(posterior: Any, paper: Paper, view: Limits, chances: list[float]) -> Band:
     """The band over the shares in view, and on past them, since a second plot or the user may widen it."""
     ends = special.logit([view[0] if view[0] > 0 else 1e-3, view[1]]) + np.array([-2, 2])
-    shares = special.expit(np.linspace(*np.clip(ends, *special.logit([EDGE, 1 - EDGE])), _SHARES))
+    low, high = np.clip(ends, *special.logit([EDGE, 1 - EDGE]))
+    shares = special.expit(np.linspace(low, high, _SHARES))
     if isinstance(posterior.model, nf.Mixture):
         return _from_draws(posterior, shares, chances)
     knots = shares[::_STRIDE]
     ages = np.array([posterior.life_quantile(share).ppf(chances) for share in knots])
-    ages = np.clip(ages, 1 / _FAR if paper.log_time else -_FAR, _FAR)
-    spline = PchipInterpolator(paper.height(knots), paper.across(ages))
-    return Band(shares, *paper.age(spline(paper.height(shares)).T))
+    # The ages are joined where they are nearly straight, which may not be on the paper that is in use.
+    own = paper_for(posterior)
+    spline = PchipInterpolator(own.height(knots), own.across(_held(ages, own)))
+    return Band(shares, *_held(own.age(spline(own.height(shares)).T), paper))
+
+
+def _held(ages: np.ndarray, paper: Paper) -> np.ndarray:
+    """Ages that have no place on a paper go far outside its view."""
+    return np.clip(ages, 1 / _FAR if paper.log_time else -_FAR, _FAR)
 
 
 def _from_draws(posterior: Any, shares: np.ndarray, chances: list[float]) -> Band:

@@ -55,4 +55,4 @@ def draw_count(count: Any, ax: Axes, options: Options) -> None:
 def _spread(first: float, last: float) -> np.ndarray:
     """Whole numbers over a range, and more of them at its start, where a skewed count has its peak."""
     early = first - 1 + np.geomspace(1, last - first + 1, _MOST_BARS // 2)
-    return np.round(np.r_[np.linspace(first, last, _MOST_BARS), early])
+    return np.round(np.append(np.linspace(first, last, _MOST_BARS), early))

@@ -27,7 +27,9 @@ def draw_posterior(posterior: Any, ax: Axes, options: Options) -> None:
     seen = Band(*np.array(band)[:, (band.shares >= view[0]) & (band.shares <= view[1])])
     # With few failures the band may span many decades, so only its waist is sure of a place.
     waist = np.argmin(paper.across(seen.upper) - paper.across(seen.lower))
-    ages = np.r_[points.ages, oldest, seen.median, seen.lower[waist], seen.upper[waist], options.until or []]
+    observed = np.r_[points.ages, oldest]
+    fitted = _near(np.r_[seen.median, seen.lower[waist], seen.upper[waist]], observed, paper)
+    ages = np.r_[observed, fitted, options.until or []]
 
     with framed(ax, age_limits(ages, paper), view):
         if not _drawn_already(ax, points):
@@ -40,6 +42,14 @@ def draw_posterior(posterior: Any, ax: Axes, options: Options) -> None:
     # Beside a second fit, nobody could tell whose figures these are.
     table(ax, _estimates(posterior, options) if first else [])
     legend(ax, "upper left")
+
+
+def _near(ages: np.ndarray, observed: np.ndarray, paper: Paper) -> np.ndarray:
+    """Keep the fit's ages from squeezing the data: on logarithmic paper they may span hundreds of decades."""
+    if not paper.log_time or observed.min() <= 0:
+        return ages
+    factor = max(observed.max() / observed.min(), 30)
+    return np.clip(ages, observed.min() / factor, observed.max() * factor)
 
 
 def _draw_line(band: Band, oldest: float, paper: Paper, ax: Axes, color: Any, label: str) -> Line2D:

@@ -69,7 +69,7 @@ def _draw_density(
 
     room, inside, texts = 0.02 * (right - left), (x >= lower) & (x <= upper), figures(*ends)
     look: dict[str, Any] = {"color": options.color}
-    with framed(ax, (value(left - room), value(right + room)), (0, 1.3 * top)):
+    with framed(ax, (float(value(left - room)), float(value(right + room))), (0, 1.3 * top)):
         ax.plot(x, density, gid="density", **look)
         label = options.named(f"{options.percent} interval, {texts[0]} to {texts[2]}")
         ax.fill_between(x[inside], density[inside], alpha=0.25, lw=0, label=label, gid="interval", **look)

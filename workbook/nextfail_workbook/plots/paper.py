@@ -63,7 +63,7 @@ WEIBULL = Paper("Weibull", True, _log_hazard, _failed_at_log)
 LOGNORMAL = Paper("Lognormal", True, special.ndtri, special.ndtr)
 NORMAL = Paper("Normal", False, special.ndtri, special.ndtr)
 EXPONENTIAL = Paper("Exponential", False, _hazard, _failed, least=-10)
-_PRINTED = {
+_PRINTED: dict[type, Paper] = {
     nf.Weibull: WEIBULL,
     nf.Lognormal: LOGNORMAL,
     nf.Normal: NORMAL,
@@ -85,7 +85,7 @@ def paper_for(posterior: Any) -> Paper:
 
 def _ruled_by(standard: Any, name: str, log_time: bool) -> Paper:
     """The paper of any family with a location or a scale, from a table of one member's quantiles."""
-    shares = special.expit(np.linspace(*special.logit([EDGE, 1 - EDGE]), 1001))
+    shares = special.expit(np.linspace(1, -1, 1001) * special.logit(EDGE))
     times = standard.ppf(shares)
     heights = np.log(np.maximum(times, 1e-300)) if log_time else times
     return Paper(name, log_time, partial(_look_up, shares, heights), partial(_look_back, shares, heights))
