@@ -157,6 +157,102 @@ def test_rounding_is_no_misfit(rounded):
     )
 
 
+def at_the_next(marks):
+    return lambda lives: marks[np.searchsorted(marks, lives)]
+
+
+MONTH_ENDS = np.cumsum(np.tile([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], 30))
+NOTED = {
+    "at month ends": at_the_next(MONTH_ENDS),
+    "at readouts": at_the_next(np.array([24, 48, 96, 168, 336, 500, 1000, 10**4])),
+    "but one": lambda lives: np.append(lives[0], np.ceil(lives[1:] / 50) * 50),
+    "as end - start": lambda lives: (40 * lives + np.ceil(lives / 50) / 10) - 40 * lives,
+    "to two figures": lambda lives: np.array([float(f"{life:.2g}") for life in lives]),
+    "with 1 for 0": lambda lives: np.maximum(np.round(lives / 40) * 40, 1),
+}
+
+
+def inspected(lives, rng):
+    opened = np.floor((lives - (phase := rng.uniform(0, 120, len(lives)))) / 120) * 120 + phase
+    return nf.inspections(np.maximum(opened, 0), opened + 120)
+
+
+def inspected_once(lives, rng):
+    ages = rng.uniform(0, 700, len(lives))
+    return nf.inspections(np.where(lives < ages, 0, ages), np.where(lives < ages, ages, np.inf))
+
+
+def entered_late(lives, rng):
+    entry = rng.choice([0, 100, 200], len(lives))
+    return nf.durations(lives[lives > entry], True, entry=entry[lives > entry])
+
+
+def test_true_models_pass_however_the_ages_were_noted():
+    rng, p = np.random.default_rng(1), []
+    designs = [lambda lives, rng, noted=noted: nf.life_data(noted(lives)) for noted in NOTED.values()]
+    for design in [*designs, inspected, inspected_once, entered_late]:
+        samples = (design(rng.exponential(300, n), rng) for n in [30, 100, 1000] * 5)
+        p.append([nf.Exponential().fit(each).check(level=0.999).p_value or 1 for each in samples])
+    rejected = np.less_equal(p, 0.05)
+    assert 0.01 <= rejected.mean() <= 0.105  # three standard errors above 5%
+    assert rejected.sum(axis=1).max() <= 4  # five of 15 have the chance 0.0006
+
+
+@pytest.mark.parametrize("way", NOTED)
+def test_rounding_hides_no_misfit_and_makes_none(way):
+    sample = nf.life_data(NOTED[way](300 * np.random.default_rng(2).weibull(1.5, 3000)))
+    check = nf.Exponential().fit(sample).check(level=0.999)
+    assert (check.passed, check.suggestion) == (False, "Weibull")
+    assert "took them as intervals" in check.finding
+    assert check.verdict == check.finding + " Try the Weibull model, which passes."
+
+
+def test_three_cells_give_pearsons_test():
+    counts, edges = np.array([3090, 2020, 4890]), np.array([0, 1, 2, np.inf])
+    posterior = nf.Exponential().fit(nf.inspections(edges[:-1], edges[1:], counts))
+    pearson = stats.chisquare(counts, counts.sum() * np.diff(posterior.mle().cdf(edges)), ddof=1)
+    assert 0.02 < pearson.pvalue < 0.5
+    assert posterior.check().p_value == pytest.approx(pearson.pvalue, abs=0.02)
+    saturated = nf.Weibull().fit(posterior.sample).check()
+    assert (saturated.passed, saturated.p_value, bool(saturated)) == (None, None, False)
+    assert "cannot tell" in saturated.verdict
+
+
+def test_ages_of_which_a_part_were_rounded_are_not_blamed_on_the_family():
+    lives = np.random.default_rng(1).exponential(300, 400)
+    check = nf.Exponential().fit(nf.life_data([*lives[:200], *np.ceil(lives[200:] / 100) * 100])).check()
+    assert check.passed is None
+    assert "heap at some values" in check.verdict
+
+
+def test_a_count_is_never_expanded():
+    times = nf.Exponential().given(1e-12).simulate(10**13, 12, rng=1)
+    sample = nf.durations([*times, 0.5, 5 * times[-1]], [1] * 12 + [0, 0], [1] * 12 + [10**12, 10**13])
+    assert nf.Exponential().fit(sample).check().passed is False  # the long silence
+
+
+@pytest.mark.parametrize("sample", [BEARINGS, nf.datasets.turbine_wheels()])
+def test_a_known_shape_is_checked_and_its_prior_is_not(sample):
+    wrong = nf.Weibull(shape=0.7).fit(sample).check()
+    assert not wrong
+    assert wrong.verdict.startswith("The Weibull(shape=0.7) model does not fit")
+    assert "Try the Weibull model with a free shape" in wrong.verdict
+    assert nf.Weibull(shape=2.1).fit(sample).check()
+    assert nf.Weibull(shape=stats.lognorm(0.2, scale=0.7)).fit(sample).check()
+    one, exponential = (model.fit(sample).check() for model in (nf.Weibull(shape=1), nf.Exponential()))
+    assert one.observed == pytest.approx(exponential.observed, abs=1e-5)
+
+
+def test_an_average_passes_if_one_of_its_families_does():
+    either = nf.Average(nf.Weibull(), nf.Lognormal())
+    posterior = either.fit(nf.life_data(AGEING.simulate(500, rng=1)))
+    assert [bool(part.check()) for part in posterior.parts] == [True, False]
+    assert (posterior.check().family, posterior.check().passed) == ("Average", True)
+    neither = either.fit(nf.life_data(5 + np.random.default_rng(1).exponential(size=300))).check()
+    assert neither.finding.startswith("The average of Weibull and Lognormal does not fit")
+    assert neither.suggestion == "ShiftedExponential"
+
+
 def test_lives_that_all_end_together_are_not_exponential():
     assert nf.Exponential().fit(nf.censored([25] * 30, 30)).check().passed is False
 
@@ -173,6 +269,7 @@ def test_a_mixture_is_checked_against_its_fitted_life():
     rng = np.random.default_rng(1)
     times = np.append(rng.exponential(size=40), 10 * rng.weibull(2, 40))
     assert model.fit(nf.censored(times, 80)).check().passed
+    assert model.fit(nf.inspections(np.floor(times), np.floor(times) + 1)).check().passed
     assert model.fit(nf.censored(rng.uniform(2, 4, 80), 80)).check().passed is False
 
 

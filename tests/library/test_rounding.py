@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nextfail as nf
-from nextfail.assessment.rounding import as_intervals, bounds, common_step, rounding
+from nextfail.assessment.rounding import bounds, common_step, rounding
 
 LIVES = 300 * np.random.default_rng(1).weibull(1.5, 400)
 READOUTS = np.array([24, 48, 96, 168, 336, 500, 1000, 2000])
@@ -17,6 +17,7 @@ MONTH_ENDS = np.cumsum(np.tile([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
         (np.ceil(LIVES / 50) * 50, 50),
         (np.round(LIVES), 1),
         (np.append(np.ceil(LIVES / 50) * 50, 123.4), 50),
+        (np.append(np.ceil(LIVES / 50) * 50, 12.3), 50),
         ((LIVES + np.ceil(LIVES / 50) / 10) - LIVES, 0.1),
         (MONTH_ENDS[np.searchsorted(MONTH_ENDS, LIVES)], 365.25 / 12),
         (READOUTS[np.searchsorted(READOUTS, LIVES)], None),
@@ -30,6 +31,7 @@ def test_the_step_or_the_readouts_are_found(ages, step):
 
 def test_exact_ages_and_records_do_not_look_rounded():
     assert rounding(nf.life_data(LIVES)) is None
+    assert rounding(nf.life_data(1e10 + LIVES)) is None
     assert rounding(nf.life_data(nf.datasets.repairable_items())) is None
     assert rounding(nf.Sample([1, 1, 1, 2], nf.Records(3))) is None
     assert rounding(nf.inspections([0, 1], [1, 2], [50, 50])) is None
@@ -44,12 +46,8 @@ def test_exact_ages_and_records_do_not_look_rounded():
         ("readout", [0, 10, 30], [10, 20, 50]),
     ],
 )
-def test_failures_become_intervals_and_survivors_stay(way, lower, upper):
-    rows = as_intervals(nf.durations([10, 20, 50, 30], [1, 1, 1, 0], [5, 6, 7, 10**9]), way).rows
-    failed = rows.upper < np.inf
-    assert (rows.lower[failed].tolist(), rows.upper[failed].tolist()) == (lower, upper)
-    assert rows.count[failed].tolist() == [5, 6, 7]
-    assert (rows.lower[~failed].tolist(), rows.count[~failed].tolist()) == ([30], [10**9])
+def test_rounded_ages_become_intervals(way, lower, upper):
+    assert np.array(bounds([10, 20, 50], way, listed=[30])).tolist() == [lower, upper]
 
 
 def test_the_common_step_is_the_coarsest():

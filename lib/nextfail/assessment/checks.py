@@ -114,8 +114,7 @@ def check(posterior: Fitted, level: float = 0.95, parts: Sequence[Fitted] = ()) 
     names = [_name(part.model) for part in parts]
     name = f"average of {' and '.join(names)}" if len(parts) > 1 else f"{names[0]} model"
     if failures >= _FEWEST_FAILURES:
-        outcomes = (_test(part, rounded, level) for part in parts)
-        outcome = max(outcomes, key=lambda each: (each.passed is not False, each.p_value or 0))
+        outcome = _test(parts, rounded, level)
     if outcome.passed is False and rounded and rounded.patchy:
         outcome = _Outcome()
     finding, advice, suggestion = _finding(outcome, name, failures, rounded), "", None
@@ -126,12 +125,18 @@ def check(posterior: Fitted, level: float = 0.95, parts: Sequence[Fitted] = ()) 
     return Check(family, level, outcome.passed, outcome.p_value, *words, *outcome.plot, ages)  # type: ignore
 
 
-def _test(posterior: Fitted, rounded: Rounding | None, level: float) -> _Outcome:
+def _test(parts: Sequence[Fitted], rounded: Rounding | None, level: float) -> _Outcome:
+    """Return the best outcome of any of the models, under any way in which the ages may be read."""
+    outcomes = [_ranked(shares, level) for part in parts for shares in _shares(part, rounded)]
+    return max(outcomes, key=lambda each: (each.passed is not False, each.p_value or 0))
+
+
+def _ranked(shares: Shares | None, level: float) -> _Outcome:
     """Rank the sample's worst point among those of simulated samples.
 
     The arcsine of a share's root is nearly normal, even at the plot's corners.
     """
-    if (shares := _shares(posterior, rounded)) is None:
+    if shares is None:
         return _Outcome()
     angles = np.arcsin(np.sqrt(np.column_stack([shares.observed, shares.simulated])))
     centre, spread = angles.mean(axis=1), angles.std(axis=1)
@@ -146,20 +151,20 @@ def _test(posterior: Fitted, rounded: Rounding | None, level: float) -> _Outcome
     return _Outcome(as_far > allowed, as_far / (SIMULATIONS + 1), plot)
 
 
-def _shares(posterior: Fitted, rounded: Rounding | None) -> Shares | None:
-    """Use each failure if all are timed. Otherwise use periods, and the likeliest way of rounding."""
+def _shares(posterior: Fitted, rounded: Rounding | None) -> list[Shares | None]:
+    """Return the shares at each failure if all are timed, and otherwise by periods."""
     model, sample = posterior.model, posterior.sample
     if sample.timed and not sample.late_entry and not rounded:
-        return failure_shares(posterior)
+        return [failure_shares(posterior)]
     fits = []
     for reading in readings(sample, rounded) if rounded else [sample]:
         with suppress(NoAnswer):  # read this way, the data may be too coarse for the model
             fitted = posterior if posterior.samples == (reading,) else model.fit(reading)
             fits.append((reading, _best_life(fitted)))
-    if not fits:
-        return None
-    reading, life = max(fits, key=lambda fit: fit[1].log_likelihood(fit[0]))
-    return period_shares(reading.rows, model, life)
+    # The likeliest reading gives the most power. But survivors among the cells make likelihoods incomparable.
+    if sample.in_service == sample.running:
+        fits = sorted(fits, key=lambda fit: fit[1].log_likelihood(fit[0]))[-1:]
+    return [period_shares(reading.rows, model, life) for reading, life in fits] or [None]
 
 
 def _best_life(posterior: Any) -> KnownLife:
@@ -205,7 +210,7 @@ def _advice(parts: Sequence[Fitted], rounded: Rounding | None, level: float) -> 
     tried = {_name(part.model) for part in parts}
     for model in (each for each in parts[0].model.rivals if _name(each) not in tried):
         with suppress(NoAnswer):  # a zero time on a log scale, say
-            if _test(model.fit(parts[0].sample), rounded, level).passed:
+            if _test([model.fit(parts[0].sample)], rounded, level).passed:
                 free = " with a free shape" * (type(model) is type(parts[0].model))
                 return _name(model), f" Try the {_name(model)} model{free}, which passes."
     return None, " No other standard family passes: look for a mix of populations, or for a wrong time."

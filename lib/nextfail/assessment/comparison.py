@@ -1,5 +1,6 @@
 """Several models side by side: how well each fits a sample, and what each predicts."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -9,6 +10,8 @@ from nextfail.field_data import as_sample
 from nextfail.model import Model
 from nextfail.models.average import Average
 from nextfail.models.location_scale import Lognormal, Weibull
+from nextfail.models.rate import Exponential
+from nextfail.predictive import Predictive
 from nextfail.samples import Sample
 from nextfail.tables import Table
 from nextfail.validation import probability_level
@@ -24,8 +27,9 @@ def compare(sample: Sample, models: Iterable[Model] | None = None, level: float 
     """Fit several models to one sample, and return a table with a row for each.
 
     AIC = 2 · (free parameters) - 2 · (greatest log likelihood). B10 and the median life are posterior
-    medians. The intervals, of probability `level`, are for the next and the last running unit to fail.
-    A model that refuses the data gets a note in place of a row.
+    medians. The intervals, of probability `level`, are for the next failure and the last. If the
+    survivors differ in age, there is one, for the wait until any of them fails. A model that refuses the
+    data gets a note in place of a row.
 
     Parameters
     ----------
@@ -47,31 +51,37 @@ def compare(sample: Sample, models: Iterable[Model] | None = None, level: float 
     listed = list(listed) if isinstance(listed, Iterable) else [listed]
     if not listed or not all(isinstance(model, Model) for model in listed):
         raise NoAnswer(f"{models!r} is not a list of models", "pass [Weibull(), Lognormal()], say")
-    ranks = {"next": sample.m + 1} if sample.running else {}
-    if 1 < sample.running < float("inf"):
-        ranks["last"] = sample.scheme.n
     rows, notes = [], []
     for model in listed:
-        name = repr(model).replace("()", "") if model != Model.rivals[-1] else "Exponential"
+        name = "Exponential" if model == Exponential() else repr(model).replace("()", "")
         try:
             posterior = model.fit(sample)
         except NoAnswer as refusal:
-            notes.append(f"{name} is left out, since {refusal}.")
+            notes.append(f"{name} is left out: {refusal.reason}.")
             continue
-        check, limits = posterior.check(), posterior.predict_ranks(ranks.values(), level)
+        check, predictions = posterior.check(), _predictions(posterior)
         lives = [posterior.life_quantile(p).median() for p in (0.1, 0.5)]
-        ends = [row[side] for row in limits.rows() for side in ("lower", "upper")]
+        ends = [end for law in predictions.values() for end in law.interval(level)]
         rows.append([name, *_fit(posterior), _CHECKS[check.passed], check.p_value, *lives, *ends])
-        notes += [*limits.notes, *(f"{name}: {each.sentence}" for each in posterior.cautions)]
+        notes += [each.sentence for part in (posterior, *predictions.values()) for each in part.cautions]
         if isinstance(model, Average):
             notes.append(f"{name} has the weights {', '.join(f'{each:.2f}' for each in posterior.weights)}.")
     if not rows:
         raise NoAnswer(f"no model takes these data. {notes[0][:-1]}")
     names = ["model", "log_likelihood", "AIC", "check", "p_value", "B10", "median life"]
-    names += [f"{which} {side}" for which in ranks for side in ("lower", "upper")]
-    asked = " and ".join(f"the {which} (rank {rank})" for which, rank in ranks.items())
-    title = [sample.describe(), *[f"{100 * level:g}% intervals for {asked}"] * bool(ranks)]
-    return Table(names, rows, title, [*dict.fromkeys(notes), _HOW_TO_READ])
+    names += [f"{which} {side}" for which in predictions for side in ("lower", "upper")]
+    title = [f"{100 * level:g}% interval of {law.name}" for law in predictions.values()]
+    return Table(names, rows, [sample.describe(), *title], [*dict.fromkeys(notes), _HOW_TO_READ])
+
+
+def _predictions(posterior: Any) -> dict[str, Predictive]:
+    sample = posterior.sample
+    if sample.in_service > sample.running:
+        return {"wait": posterior.forecast().wait(1)}
+    ranks = {"next": sample.m + 1} if sample.running else {}
+    if 1 < sample.running < math.inf:
+        ranks["last"] = sample.scheme.n
+    return {which: posterior.predict(rank) for which, rank in ranks.items()}
 
 
 def _fit(posterior: Any) -> tuple[float | None, float | None]:

@@ -14,8 +14,9 @@ from nextfail.samples import Sample
 from nextfail.schemes import OrderStatistics
 
 WAYS = ("up", "down", "nearest", "readout")
-_NOISE = 1e-7  # ages that differ by this share are one age, as after end - start in floats
+_NOISE = 1e-7  # ages that differ by this share may be one age, as after end - start in floats
 _MOST_READOUTS = 15  # more uneven marks than this may as well come from keeping a few figures
+_CLUSTER = 8  # ages this many times closer than those around them make one mark
 _MONTH = 365.25 / 12
 
 
@@ -70,13 +71,14 @@ def rounding(sample: Sample) -> Rounding | None:
         return None
     rows = sample.rows
     timed = rows.lower == rows.upper
-    ages, counts = _distinct(rows.lower[timed], rows.count[timed])
+    ages, counts = distinct(rows.lower[timed], rows.count[timed])
     if not len(ages) or counts @ (counts - 1) < counts.sum():
         return None
     # Calendar months end a day or two apart for different cohorts, and make one mark.
-    marks, heaps = _merged(ages, counts, ~_dwarfed(np.diff(ages, prepend=min(0, ages[0])), 8))
-    kept = ~_dwarfed(heaps, 4) | (heaps > 3) & (heaps > 0.01 * heaps.sum())  # the others are off the grid
-    kept[[0, -1]] = True
+    gaps = np.append(np.diff(ages, prepend=min(0, ages[0])), np.inf)
+    marks, heaps = _merged(ages, counts, ~_dwarfed(gaps, _CLUSTER)[:-1])
+    # A few failures between far larger heaps, or before them, are off the grid.
+    kept = ~_dwarfed(np.append(np.inf, heaps), 4)[1:] | (heaps > max(3, heaps.sum() / 100))
     marks, heaps = marks[kept], heaps[kept]
     gaps = np.diff(marks, prepend=0)
     even = np.isclose(gaps[1:], gaps[:-1], rtol=0.15, atol=0)
@@ -95,7 +97,7 @@ def common_step(ages: ArrayLike) -> float | None:
 
     Ages in days that all lie at the ends of calendar months have the step 30.44.
     """
-    ages, counts = _distinct(validation.times(ages), np.ones(np.size(ages)))
+    ages, counts = distinct(validation.times(ages), np.ones(np.size(ages)))
     if not ages.any():
         return None
     gaps = np.unique(np.diff(np.union1d(ages, 0)))
@@ -142,29 +144,24 @@ def bounds(
     return np.where(ages - before > _NOISE * step, ages - before, 0), ages + (step - before)
 
 
-def as_intervals(sample: Sample, way: str, step: float | None = None) -> Sample:
-    """Return the sample with each timed failure in the interval that its rounded age stands for."""
-    lower, upper, count, entry = (np.array(column) for column in sample.rows)
-    timed = lower == upper
-    if step is None and way != "readout" and (found := rounding(sample)):
-        step = found.step
-    lower[timed], upper[timed] = bounds(lower[timed], way, step, listed=lower[~timed])
-    return inspections(np.maximum(lower, entry), upper, count, entry)
-
-
 def readings(sample: Sample, found: Rounding) -> list[Sample]:
     """Return the sample as each way of rounding would have it, with cells that reach from mark to mark.
 
-    Unlike `as_intervals` this needs no common step, so it also serves ages kept to two figures.
+    Unlike `bounds` this needs no common step, so it also serves ages kept to two figures.
     """
     marks, rows = found.marks, sample.rows
     gaps = np.diff(marks) if len(marks) > 1 else abs(marks)
-    rounded = (rows.lower == rows.upper) | (sample.first > 1) & (rows.upper < np.inf)
-    cell = np.searchsorted((marks[1:] + marks[:-1]) / 2, rows.upper[rounded])
+    cell = np.searchsorted((marks[1:] + marks[:-1]) / 2, rows.upper)
+    on_mark = abs(rows.upper - marks[cell]) <= gaps[np.maximum(cell - 1, 0)] / _CLUSTER
+    rounded = on_mark & ((rows.lower == rows.upper) | (sample.first > 1))
+    cell = cell[rounded]
+    if found.step and 0 < marks[0] < 0.9 * found.step:  # a small age written for 0, which no log scale takes
+        marks = np.append(0, marks[1:])
+        gaps = np.diff(marks)
     entry = np.where(rows.entry > 0, rows.entry, -np.inf)
     readouts = found.step is None and len(marks) <= _MOST_READOUTS and marks[0] > 0
     samples = []
-    for before in (1,) if readouts else (1, 0.5, 0):  # the part of a cell that lies before its mark
+    for before in (1,) if readouts else (1, 0.5, 0) if marks[0] else (0.5, 0):  # of a cell, before its mark
         edges = np.append(
             marks[0] - before * gaps[0], marks + (1 - before) * np.append(gaps, gaps[-1])[: len(marks)]
         )
@@ -181,11 +178,13 @@ def readings(sample: Sample, found: Rounding) -> list[Sample]:
     return samples
 
 
-def _distinct(ages: Array, counts: Array) -> tuple[Array, Array]:
+def distinct(ages: Array, counts: Array) -> tuple[Array, Array]:
     """Return the ages in order and their counts, with those that differ by rounding error merged."""
     order = np.argsort(ages)
     ages = ages[order]
-    return _merged(ages, counts[order].astype(float), np.diff(ages, prepend=-np.inf) > _NOISE * abs(ages))
+    # In a large sample, or one far from 0, true ages are as close. Their range tells those apart.
+    noise = _NOISE * np.minimum(abs(ages), (ages[-1:] - ages[:1]) / 100)
+    return _merged(ages, counts[order].astype(float), np.diff(ages, prepend=-np.inf) > noise)
 
 
 def _merged(ages: Array, counts: Array, starts: Array) -> tuple[Array, Array]:
@@ -196,5 +195,5 @@ def _merged(ages: Array, counts: Array, starts: Array) -> tuple[Array, Array]:
 
 def _dwarfed(sizes: Array, factor: float) -> Array:
     """Mark the entries that have one `factor` times as large among their four neighbours on each side."""
-    around = sliding_window_view(np.pad(sizes, 4, constant_values=(0, np.inf)), 9)
+    around = sliding_window_view(np.pad(sizes, 4), 9)
     return factor * sizes <= np.minimum(around[:, :4].max(axis=1), around[:, 5:].max(axis=1))

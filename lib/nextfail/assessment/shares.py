@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from nextfail.arrays import Array
+from nextfail.assessment.rounding import distinct
 from nextfail.lives import Life
 from nextfail.model import Fitted
 from nextfail.samples import Sample
@@ -67,13 +68,16 @@ def failure_shares(posterior: Fitted) -> Shares:
 
 def _untied(sample: Sample, least: float) -> Array:
     """Spread equal times over the interval that rounds to them, and add any stopping time as one more."""
-    values, counts = np.unique(sample.values, return_counts=True)
+    values, tied = distinct(sample.values, np.ones(len(sample.values)))
+    counts = tied.astype(int)
     resolution = np.diff(np.union1d(values, 0)).min() if len(values) > 2 else 0.0  # two marks show no grid
     # Times kept to a few figures are coarser as they grow, so a tie takes the least of the six nearest gaps.
     nearby = sliding_window_view(np.pad(np.diff(values), 3, constant_values=np.inf), 6).min(axis=1)
     widths = np.where((counts > 1) & (resolution > 0), nearby, resolution)
     # A heap on the first mark after 0 shows that times were rounded up, as at inspections.
-    high = values if counts[0] > 1 and math.isclose(values[0], resolution) else values + widths / 2
+    high = (
+        values if counts[0] > 1 and math.isclose(values[0], resolution, rel_tol=1e-6) else values + widths / 2
+    )
     low = np.maximum(high - widths, least)
     if sample.until is not None and not sample.scheme.lower:
         high = np.minimum(high, sample.until)
