@@ -97,9 +97,9 @@ def letter(ax: Axes, xlabel: str, ylabel: str, title: str = "") -> None:
 
 
 def legend(ax: Axes, where: Any) -> None:
-    """List what is labelled, and each label once."""
+    """List what is labelled, and each label once, as it was first drawn."""
     handles, labels = ax.get_legend_handles_labels()
-    entries = dict(zip(labels, handles, strict=True))
+    entries = {label: handles[labels.index(label)] for label in labels}
     if entries:
         box = ax.legend(entries.values(), entries.keys(), loc=where, fontsize=_small(ax), handlelength=1.5)
         box.set_zorder(_UNDER_THE_POINTS)

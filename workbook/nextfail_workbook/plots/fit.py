@@ -33,7 +33,7 @@ def draw_posterior(posterior: Any, ax: Axes, options: Options) -> None:
 
     with framed(ax, age_limits(ages, paper), view):
         if not _drawn_already(ax, points):
-            points.draw(ax, paper, options.color if options.label else ink(ax))
+            points.draw(ax, paper, ink(ax) if first and not options.label else options.color)
         dashed = _draw_line(band, oldest, paper, ax, options.color, options.label or _name(posterior.model))
         look: dict[str, Any] = {"color": options.color, "alpha": 0.18, "lw": 0, "gid": "band"}
         ax.fill_betweenx(band.shares, band.lower, band.upper, label=f"{options.percent} band", **look)
