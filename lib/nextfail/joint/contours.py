@@ -21,6 +21,7 @@ from nextfail.joint.regions import TOO_VAGUE, Region
 
 _RULE = Rule(0.6, 0.3, 36)  # for the pivot: finer than the grid needs, and out to the last digit of a float
 _ROWS, _COLUMNS = 12, 64  # between two cuts. They give a region's probability to about five digits.
+_SMOOTH = 200  # an outline of so many corners misses about 0.1% of the area, and needs no finer grid
 
 
 class _Variable(NamedTuple):
@@ -60,14 +61,15 @@ class DensityTable:
 
         grid, height, depth = self._coarse_grid, math.inf, -math.log1p(-level)
 
-        def excess(height: float) -> float:
+        @cache
+        def excess(height: float, grid: _Grid) -> float:
             return math.log(max(1 - grid.mass(height), 1e-17)) + depth
 
         for _ in range(12):
             peak, reach, previous = grid.log_density.max(), 2 * depth, height
-            while excess(peak - reach) > 0:
+            while excess(peak - reach, grid) > 0:
                 reach *= 3
-            height = brentq(excess, peak - reach, peak + reach * 1e-3, xtol=1e-7 * min(reach, 1))
+            height = brentq(excess, peak - reach, peak + reach * 1e-3, (grid,), xtol=1e-7 * min(reach, 1))
             if abs(height - previous) < 1e-3 * (peak - height):
                 break
             grid = _Grid(self, *grid.cuts(height), _ROWS, _COLUMNS)
@@ -206,7 +208,8 @@ class HighestDensity(Region):
         return self._log_density(*spacings.T) >= self._height
 
     def outline_spacings(self) -> Array:
-        return self._table.outline(self._height, self._grid)
+        polygon = self._grid.outline(self._height)
+        return polygon if len(polygon) > _SMOOTH else self._table.outline(self._height, self._grid)
 
 
 def _log_gap(gap: Gap, log_waits: list[int]) -> _Variable:
