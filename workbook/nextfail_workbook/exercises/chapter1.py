@@ -26,9 +26,10 @@ def _five_bookings() -> Answer:
 
 def _triangle() -> Answer:
     test = rig()
-    area = nf.Exponential().fit(test).predict_next(2).hpd(0.95).volume
+    area = nf.Exponential().fit(test).predict_next(2).hpd(0.9).volume
     mistakes = {
-        PLUG_IN: plug_in(test).predict_next(2).hpd(0.95).volume,
+        PLUG_IN: plug_in(test).predict_next(2).hpd(0.9).volume,
+        "That is the 95% triangle.": nf.Exponential().fit(test).predict_next(2).hpd(0.95).volume,
         "That is the rectangle around the triangle.": 2 * area,
         "Only nine units run during the second spacing.": area * 9 / 10,
         "The budget is c₀ times b, not c₀ alone.": area / test.time_on_test**2,

@@ -70,7 +70,7 @@ def _region(pair: Any, level: float) -> Any:
 
 def _outline(region: Any) -> NDArray[Any]:
     """The edges are nearly straight, so four slices draw them. The region's own outline is slower."""
-    firsts = np.linspace(*region.first, 4)
+    firsts = np.linspace(region.first.lower, region.first.upper, 4)
     lower, upper = np.transpose([region.second(first) for first in firsts])
     return np.c_[np.r_[firsts, firsts[::-1]], np.r_[lower, upper[::-1]]]
 

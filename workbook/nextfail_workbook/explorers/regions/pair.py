@@ -132,13 +132,14 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     for panel in (left, right):
         panel.polygon(hpd, style.PREDICTION, "HPD region", alpha=0.15, lw=1.2)
         panel.points(futures[:, 0], futures[:, 1], style.PREDICTION, "simulated future", ms=3, mew=0)
-    left.line(*np.vstack([rectangle, rectangle[:1]]).T, style.ALTERNATIVE, lw=2.6)
+    left.polygon(rectangle, style.ALTERNATIVE, alpha=0, lw=2.6)
     left.note(f"HPD region: area {_area(result.hpd)}", colour=style.PREDICTION)
     if result.two_step is None:
         right.note(f"No region: {result.reason}.", "center", colour=style.MISS)
     else:
-        right.line(*np.vstack([two_step, two_step[:1]]).T, style.ALTERNATIVE, lw=2.6)
-        x_r = np.linspace(*np.clip(result.two_step.first, start, x[1] + start * spacings), 12)
+        right.polygon(two_step, style.ALTERNATIVE, alpha=0, lw=2.6)
+        earliest, latest = np.clip(result.two_step.first, start, x[1] + start * spacings)
+        x_r = np.linspace(earliest, latest, 12)
         curve = shown(np.c_[x_r, result.pair.regression(x_r)])
         right.line(curve[:, 0], curve[:, 1], style.DATA, "mean of second, given first", ls="--", lw=1.8)
     if result.actual is not None:
