@@ -18,7 +18,7 @@ from nextfail_workbook.widgets.explorer import Explorer, Simulation
 from .shared import Design
 
 _NUMBERS_A_MOVE = 40_000
-_FEWEST_TESTS, _TESTS_A_MOVE, _MORE_TESTS = 250, 4000, 25
+_FEWEST_TESTS, _TESTS_A_MOVE, _MORE_TESTS = 100, 4000, 25
 _ROWS, _DOTS = 40, 400
 _INTERVAL, _SIMPLEX, _TWO_STEP = "interval for s", "simplex, next two", "two-step, r and s"
 
