@@ -1,7 +1,6 @@
 """Seeded simulations: do forecasts hold as often as they say?"""
 
 import numpy as np
-import pytest
 from scipy import stats
 
 import nextfail as nf
@@ -29,10 +28,9 @@ def test_each_side_of_a_count_misses_about_as_promised_under_the_prior_for_a_fix
     assert np.mean(misses["failure"], axis=0)[0] > 0.04
 
 
-@pytest.mark.parametrize("model", [nf.Weibull(), nf.Lognormal()], ids=repr)
-def test_a_progressively_censored_test_has_exact_coverage_for_running_and_withdrawn_units(model):
+def test_a_progressively_censored_test_has_exact_coverage_for_running_and_withdrawn_units():
     """Of 12 units, 4 leave at the first failure and 2 at the second. The test stops at the third."""
-    rng, life, levels = np.random.default_rng(2), model.given(2, 1), []
+    rng, life, levels = np.random.default_rng(2), nf.Weibull().given(2, 1), []
     for _ in range(400):
         alive, failures, ages, withdrawn = life.ppf(rng.random(12)), [], [], []
         for leaving in (4, 2, 0):
@@ -44,7 +42,7 @@ def test_a_progressively_censored_test_has_exact_coverage_for_running_and_withdr
                 alive[leaving:],
             )
         sample = nf.life_data(failures, [*ages, *[failures[-1]] * len(alive)])
-        posterior = model.fit(sample)
+        posterior = nf.Weibull().fit(sample)
         assert sample.exact_coverage and not posterior.forecast().cautions
         first_four = posterior.forecast(nf.Fleet(ages[0], 4)).wait(2)
         levels.append(

@@ -97,7 +97,7 @@ def test_the_bearing_cages_against_a_fine_grid(stopped, power):
 
 
 def test_the_published_plug_in_forecast():
-    """Meeker and Escobar (1998), table 12.1, as computed by SMRD."""
+    """As computed by SMRD, the software of Meeker and Escobar (1998)."""
     count = nf.Weibull().fit(CAGES).mle().forecast(nf.Fleet(*CAGES.survivors)).count(300)
     assert count.mean() == pytest.approx(5.0582, abs=5e-5)
     assert count.interval(0.9) == (2, 9)

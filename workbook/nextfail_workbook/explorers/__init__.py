@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from nextfail_workbook.widgets.explorer import Explorer
 
-from . import costs, mixtures, own_data, records, regions, start
+from . import costs, fleets, mixtures, own_data, records, regions, start
 
 EXPLORERS: dict[str, Callable[..., Explorer]] = {
     **start.EXPLORERS,
@@ -13,4 +13,5 @@ EXPLORERS: dict[str, Callable[..., Explorer]] = {
     **records.EXPLORERS,
     **mixtures.EXPLORERS,
     **own_data.EXPLORERS,
+    **fleets.EXPLORERS,
 }
