@@ -2,15 +2,19 @@
 
 import datetime
 import io
+import re
 from collections import Counter
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading_cases import as_text, lives, meaning, savings
+from reading_cases import as_text, lives, meaning, offers, savings
+
+from nextfail_workbook.reading import Options, understand
 
 FOUND = {(0, 24): 2, (24, 48): 3, (48, 96.5): 4, (96.5, inf): 11}
 MIXED = {(0, 10): 1, (12, 12): 1, (15, 20): 1, (30, inf): 1}
@@ -304,3 +308,18 @@ def test_dates_are_read_exactly_or_their_order_is_asked(units, spelling):
         assert meaning(text) == meant
     except ValueError as error:
         assert f"--dates {order}" in str(error)
+
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "your-data.md").read_text(encoding="utf-8")
+
+
+def test_the_manuals_files_are_read_with_the_options_beside_them():
+    table = MANUAL.partition("## My file looks like this")[2].partition("\n\nColumns")[0]
+    found = []
+    for lines, flags in re.findall(r"^\| `(.*?)` \|.*\|(.*)\|$", table, re.MULTILINE):
+        options = Options.of(next(iter(offers(flags.replace("`", ""))), {}))
+        sample = understand(lines.replace("`<br>`", "\n"), options).sample
+        found.append(f"{sample.m}/{sample.n}")
+    assert " ".join(found) == (
+        "2/3 3/30 1/21 2/3 3/23 3/23 96/96 15/100 15/100 13/113 1/2 1/2 1/2 12/1750 12/1750 12/1750 2/2"
+    )
