@@ -84,6 +84,7 @@ CASES = {
     ),
     "shipments seen once": case("lot,shipped,age,returned\nA,20,10,1\nB,35,20,4\nC,15,30,7", ONCE),
     "at risk": case("time,at risk,number failed\n5,6,1\n8,3,2", lives([5, 8, 8], [5, 5, 8])),
+    "survivors before": case("age,deaths,survivors\n1,1,9\n2,3,8\n3,1,5", lives([1, 2, 2, 2, 3], [3] * 4)),
     "surviving": case("time,failed,surviving\n5,1,3\n8,2,1", lives([5, 8, 8], [8])),
     "tested, with a state": case("hours,state,quantity tested\n5,F,1\n8,S,2", lives([5], [8, 8]), count=3),
     "entry": case("entry,age,event\n0,8,1\n3,12,0\n7.5,20,1\n7.5,25,0", LATE),

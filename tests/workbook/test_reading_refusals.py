@@ -34,6 +34,7 @@ REFUSED = {
     "truncation by name": ("time,right_truncation\n5,100\n8,100", {}, "right-truncated"),
     "truncation by value": ("time,truncation time\n5,100\n8,100", {}, "right-truncated"),
     "truncation in a title": ("Right-truncated lives\nhours\n5\n8", {}, "right-truncated"),
+    "returns alone": ("sold,returned\n2024-01-16,2024-03-01\n2024-01-20,2024-02-01", {}, "right-truncated"),
     "years": ("year\n2011\n2016", {}, "calendar years.*--start"),
     "years of any name": ("failed,state\n2011,F\n2016,F\n2024,S", {"time": 1}, "calendar years"),
     "years as bounds": ("start,end\n1990,2011\n1995,2016\n1999,2020", {}, "calendar years"),
@@ -103,6 +104,8 @@ def test_a_refusal_names_its_cause(text, options, cause):
     [
         ("specimen,temperature,hours\n1,80,5\n2,80,8\n1,95,3\n2,95,4", [5, 8, 3, 4]),
         ("machine,hours\nA,5\nA,8\nB,3\nB,4", [5, 8, 3, 4]),
+        ("Subset ID,hours\nA,5\nA,8\nB,3", [5, 8, 3]),
+        ("cell id,hours\nA,8\nA,5\nB,3", [5, 8, 3]),
         ("lot id,hours,unit\n7,5,hours\n7,8,hours", [5, 8]),
         ("hours\n1990\n2011\n2016", [1990, 2011, 2016]),
         ("hours,side\n5,left\n8,right", [5, 8]),

@@ -29,6 +29,7 @@ _CLOSING = SUSPENDED | NO - {"f"} | {"end", "end of observation", "end of histor
 _REPAIR = {"repair", "repaired", "replacement", "replaced", "report"}
 # With fewer than these, a column of machines or of unknown name is more likely a factor of the test.
 _MANY_UNITS = 5
+_MACHINES = EQUIPMENT | {"id"}  # as in transformer_id
 _OFTEN_FACTORS = {"machine", "device", "item", "motor", "equipment"}
 _MOST_FACTORS = 10
 _WAY_OUT = "For the time to first failure, keep one row a unit: its first failure, or else its greatest age"
@@ -46,7 +47,7 @@ def check_one_row_each(reader: Reader) -> None:
     for column in columns:
         is_named = reader.given("id") or _names_units(column)
         if not (
-            is_named or column.words & EQUIPMENT or any(len(c) <= len(column.distinct) for c in closings)
+            is_named or column.words & _MACHINES or any(len(c) <= len(column.distinct) for c in closings)
         ):
             continue
         cells = [row.at(column.index) for row in reader.table.rows]
@@ -55,7 +56,7 @@ def check_one_row_each(reader: Reader) -> None:
             continue
         # A history of repairs ends with one row a unit, for the age that it has reached.
         if any(Counter(cells[row] for row in closing) == Counter(uses.keys()) for closing in closings):
-            if is_named or column.words & EQUIPMENT or len(uses) >= _MANY_UNITS:
+            if is_named or column.words & _MACHINES or len(uses) >= _MANY_UNITS:
                 raise NoAnswer(_repeated(reader, column, rows, is_named))
         elif reader.given("id") or (
             (is_named or _names_machines(reader, column, cells))
@@ -66,7 +67,7 @@ def check_one_row_each(reader: Reader) -> None:
 
 def _names_machines(reader: Reader, column: Column, cells: list[Cell]) -> bool:
     """Whether a column of equipment has many, or a few whose ages run on from row to row."""
-    if not column.words & EQUIPMENT or column in reader.parts:
+    if not column.words & _MACHINES or column in reader.parts:
         return False
     time = next((c for c in reader.table.columns if c.role == "time"), None)
     if len(column.distinct) >= _MANY_UNITS or time is None or column.words & _OFTEN_FACTORS:
@@ -111,7 +112,11 @@ def check_one_failure_each(reader: Reader, units: Units) -> None:
             f"{numberings[0]} and {read[0]} look like the history of a system that is repaired and fails "
             "again. Those are not lives. Pass --id none if each row is a different unit"
         )
-    machines = [c for c in reader.free() if c.words & EQUIPMENT and len(c.distinct) == len(reader.whole.rows)]
+    machines = [
+        c
+        for c in reader.free()
+        if c.words & _MACHINES and _may_name_units(c) and len(c.distinct) == len(reader.whole.rows)
+    ]
     named = reader.named["id"] or next((c for c in reader.free() if _names_units(c) or c in machines), None)
     several = (units.count > 1) & (units.upper < np.inf)
     if named and len(read) == 2 and counts_failures(read[1]) and several.any():
@@ -132,7 +137,8 @@ def _may_name_units(column: Column) -> bool:
 
 
 def _names_units(column: Column) -> bool:
-    return bool(column.words & IDENTITY) and _may_name_units(column)
+    is_of_something_else = column.words & IDENTITY == {"id"} and not column.words <= IDENTITY | EQUIPMENT
+    return bool(column.words & IDENTITY) and not is_of_something_else and _may_name_units(column)
 
 
 def _closings(reader: Reader) -> list[list[int]]:

@@ -111,6 +111,8 @@ def _untimed(present: set[str], named: set[str], column: Column) -> dict[str, St
     """The codes that say more than failed or not, with those that are known only beside them."""
     if column.name == "c" and named == {"0"}:  # surpyval's flags
         return {"-1": State.LEFT, "2": State.INTERVAL}
+    if "right" in named:  # sides, then
+        return {}
     # Among the user's own codes, a letter may be anything.
     found = {value for value in present & INTERVAL if len(value) > 1 or named <= FAILED | INTERVAL | {"e"}}
     meaning = {value: State.LEFT if value in LEFT else State.INTERVAL for value in found}

@@ -33,6 +33,10 @@ from .vocabulary import BLANK, FAILED, SHIPPED, SUSPENDED, code, role, words
 
 # A column's kind is judged on this many of its different cells.
 _JUDGED = 200
+_WIDTH_HINTS = {
+    ",": "put quotes round any cell that holds a comma",
+    " ": "write NA in an empty cell, put quotes round any that holds a space",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -251,7 +255,7 @@ def _check_widths(header: Row | None, rows: list[Row], separator: str) -> None:
         if (surplus > 0 and (header or len(model.cells) > 1)) or (surplus < 0 and separator == " "):
             raise NoAnswer(
                 f"line {row.line} has {len(row.cells)} cells, but line {model.line} has {len(model.cells)}: "
-                f"put quotes round any cell that holds a {'comma' if separator == ',' else 'space'}, and "
+                f"{_WIDTH_HINTS[separator]}, and "
                 "name every column; if text stands above the table, pass --skip with its number of lines"
                 + ("" if header else "; if every number is a time, pass --time all")
             )

@@ -12,9 +12,9 @@ def _set(text: str) -> frozenset[str]:
 
 TIME_UNITS = _set("""
     h hr hrs hour hours d day days week weeks wk wks month months year years yr yrs min mins minute
-    minutes s sec secs second seconds ms cycle cycles kcycles km kilometres kilometers mi mile miles
-    rev revs kilocycles megacycles mcycles kilohours khours khrs kilomiles kmiles kiloseconds
-    milliseconds revolutions stunden std tage zyklen heures jours horas dias ore giorni uren""")
+    minutes s sec secs second seconds ms cycle cycles kcycles km kilometres kilometers mi mile miles rev
+    revs kilocycles megacycles mcycles kilohours khours khrs kilomiles kmiles kiloseconds milliseconds
+    revolutions stunden std tage zyklen heures jours horas dias ore giorni uren""")
 TIME = TIME_UNITS - _set("d s mi min ms rev") | _set("""
     t time times age ages life lives lifetime lifetimes lifespan duration durations ttf tte runtime
     uptime mileage distance odometer futime survtime stime failtime failuretime zeit zeiten laufzeit
@@ -29,16 +29,15 @@ SCALES = _set("k m e x log ln ten tens hundred hundreds thousand thousands milli
 WEAK_TIME = _set("age year month day")
 STATE = _set("""
     state status event events outcome result category type condition indicator flag tag code delta
-    censor cens censoring censorship cnsr fustat e zustand ereignis ergebnis etat statut estado
-    stato статус состояние 状态 状態""")
+    censor cens censoring censorship cnsr fustat e zustand ereignis ergebnis etat statut estado stato
+    статус состояние 状态 状態""")
 # These name other things as often as states, so their cells have to confirm it.
 WEAK_STATE = _set("category type condition flag tag code result indicator delta e")
 UNCLEAR_CODING = _set("censor cens censoring censorship cnsr survival not non no free or")
 COUNT = _set("count counts quantity quantities qty multiplicity anzahl menge quantite cantidad aantal")
 WEAK_COUNT = _set("n units items freq frequency frequencies weight weights amount number num nombre")
 COUNTED = _set("""
-    n no num number of in state group unit units item items part parts row obs observations cases
-    right""")
+    n no num number of in state group unit units item items part parts row obs observations cases right""")
 LOWER = _set("left lower from last previous after lo low min l xl von")
 UPPER = _set("right upper end stop to until exit before first found hi high max r u xr tstop bis")
 # Beside an end, these may be the lower bound of a failure, a late entry, or the zero of the unit's clock.
@@ -52,8 +51,8 @@ STARTED = BEGIN | _set("""
     fitted born birth vintage einbau einbaudatum inbetriebnahme beginn startdatum baujahr debut
     inicio instalacion""")
 ENDED = _set("""
-    end ended stop stopped exit out removed removal retired retirement replaced replacement last
-    seen checked followup ende ausbau ausbaudatum fin""")
+    end ended stop stopped exit out removed removal retired retirement replaced replacement last seen
+    checked followup ende ausbau ausbaudatum fin""")
 SHIPPED = _set("""
     shipped ship shipment shipments sold sales produced production built delivered installed volume
     ausgeliefert geliefert verkauft""")
@@ -67,33 +66,32 @@ CUMULATIVE = _set("cum cumul cumulative cumulated accumulated kumuliert")
 # One unit has one of the first, but many may share one of the second.
 IDENTITY = _set("id serial sn vin unit subject patient specimen asset seriennummer")
 EQUIPMENT = _set("""
-    system sys engine machine pump motor vehicle car truck bus aircraft device equipment item
-    compressor""")
+    system sys engine machine pump motor vehicle car truck bus aircraft device equipment item compressor""")
 KINDS = _set("""
     batch lot group arm treatment trt type model site plant line supplier vendor operator customer
-    product oven chamber rig test run cohort design material part family class location region""")
+    product oven chamber bench furnace fixture station tester subset set level condition category rig
+    test run cohort design material part family class location region""")
 STRESS = _set("""
-    temp temperature temperatur celsius centigrade fahrenheit kelvin degc degf degrees degreesc
-    voltage volt volts kv vdc stress stresses load pressure humidity rh speed rpm hz khz amps ampere
-    amperes force torque strain mpa kpa psi ksi kn dose vibration grms amplitude spannung druck""")
+    temp temperature temperatur celsius centigrade fahrenheit kelvin degc degf degrees degreesc voltage
+    volt volts kv vdc stress stresses load pressure humidity rh speed rpm hz khz amps ampere amperes
+    force torque strain mpa kpa psi ksi kn dose vibration grms amplitude spannung druck""")
 REMARKS = _set("note notes comment comments remark remarks description bemerkung")
 OTHER = _set("""
-    id nr no serial sn index unit item specimen sample subject patient part name label rank order
-    row obs rownames current kg mm cost price batch lot group arm treatment trt sex gender site
-    operator machine model supplier date datum timestamp calendar repair downtime""")
+    id nr no serial sn index unit item specimen sample subject patient part name label rank order row
+    obs rownames current kg mm cost price batch lot group arm treatment trt sex gender site operator
+    machine model supplier date datum timestamp calendar repair downtime""")
 OTHER |= STRESS | REMARKS
 
 FAILED = _set("""
-    f fail fails failed failure failures dead death deaths died broken broke event events exact
+    f fail fails failing failed failure failures dead death deaths died broken broke event events exact
     uncensored observed defective cracked returned ausfall ausfalle ausgefallen defekt panne defaillance
     defaillant fallo falla falha guasto отказ 失效 故障""")
 FAILING = FAILED - {"f"} | RETURNED  # in a column's name
 CENSORED = _set("censored suspended suspension suspensions susp zensiert censure censurado")
 SUSPENDED = _set("""
-    s c + rc suspend censor cens right right_censored running still_running survived survivor
-    survivors surviving alive ok pass passed working operating operational in_service intact
-    unfailed not_failed active not_returned
-    not_cracked uncracked no_failure non_failure did_not_fail no_event withdrawn
+    s c + rc suspend censor cens right right_censored running still_running survived survivor survivors
+    surviving alive ok pass passed working operating operational in_service intact unfailed not_failed
+    active not_returned not_cracked uncracked no_failure non_failure did_not_fail no_event withdrawn
     removed runout runouts run_out lauft intakt""")
 SUSPENDED |= CENSORED
 # A count under such a name may be of all the units still on test, not of those that left it.
@@ -107,8 +105,8 @@ MISSING = _set("na n_a nan null none nil missing inf infinity") | {""}
 # What stands where there is no value: Minitab writes *, and SAS and JMP a dot.
 BLANK = MISSING | _set("- -- – — * . • ∞ -∞ +∞ nat")
 SUMMARY = _set("""
-    total totals subtotal grand_total sum mean average avg median min max minimum maximum sd std
-    stdev std_dev count mttf mtbf summe gesamt mittelwert somme moyenne suma totale""")
+    total totals subtotal grand_total sum mean average avg median min max minimum maximum sd std stdev
+    std_dev count mttf mtbf summe gesamt mittelwert somme moyenne suma totale""")
 
 _MONTH_NAMES = """
     jan january januar janv janvier ene enero gen gennaio januari

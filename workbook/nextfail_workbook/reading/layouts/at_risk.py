@@ -35,11 +35,8 @@ def read(reader: Reader, ages: Ages) -> Units | None:
 def _is_followed(reader: Reader, ages: Ages, tally: Tally) -> bool:
     """Whether each row's units are those left from the row before. Asks if they may or may not be."""
     lost = tally.lost[tally.continues]
-    if (
-        tally.is_at_risk
-        or not ages.are_points
-        or (len(lost) and not lost.any() and tally.failed[tally.order][tally.continues].any())
-    ):
+    adds_up = not lost.any() and tally.failed[tally.order][tally.continues].any()
+    if tally.is_at_risk or adds_up or not (ages.are_points or tally.is_remaining):
         return True
     if not len(lost) or (lost < 0).any() or reader.named["count"] is tally.column:
         return False

@@ -16,6 +16,7 @@ from nextfail_workbook.reading.vocabulary import (
     ENDED,
     ENTRY,
     FAILING,
+    RETURNED,
     STARTED,
     SUSPENDED,
     TIME,
@@ -192,6 +193,12 @@ def _failed(
         raise NoAnswer(
             f"{end} does not say which units failed: add a column of states, or one of failure dates"
         )
+    if has_end.all() and end.words & RETURNED and reader.table is reader.whole and not reader.given("state"):
+        raise NoAnswer(
+            f"every unit has a date under {end}, so these look like the returns alone. Such data are "
+            "right-truncated, and the lives would come out far too short: add the units that did not come "
+            "back, with no end. Pass --state none if there are none"
+        )
     if has_end.all():
         reader.notes.append(
             "Every unit listed has failed. If others are still in service, add them with no end: "
@@ -211,7 +218,8 @@ def _with_survivors(reader: Reader, clock: Clock, ended: Floats, failed: Flags) 
     reader.refuse(
         np.floor(ended) > now, f"the unit ends after --as-of {reader.options.as_of}. Correct one of them"
     )
-    reader.notes.append(f"Units with no end were still working at {clock.shown(now)}.")
+    if undated.any():
+        reader.notes.append(f"Units with no end were still working at {clock.shown(now)}.")
     return np.where(undated, now, ended)
 
 

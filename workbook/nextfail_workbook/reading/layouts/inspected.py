@@ -10,7 +10,7 @@ from .tallies import find_tally
 
 def read(reader: Reader, ages: Ages) -> Units | None:
     tally = find_tally(reader, ages)
-    if not tally or (tally.is_remaining and not reader.named["count"]):
+    if not tally or not ages.are_points or (tally.is_remaining and not reader.named["count"]):
         return None
     reader.takes_only("a table of units that were each inspected once", "time", "count", "state", "entry")
     age = ages.upper

@@ -120,7 +120,9 @@ def find_tally(reader: Reader, ages: Ages) -> Tally | None:
     if _is_rest(column):
         if (total + failed == 1).all():  # two flags for each unit
             return None
-        total = total + failed
+        # A life table may count its survivors before each row's failures, and not after them.
+        are_before = len(total) > 2 and failed[:-1].any() and (total[1:] == (total - failed)[:-1]).all()
+        total = total if are_before else total + failed
     elif (failed > total).any() and not _is_plain(column):
         return None
     reader.refuse(failed > total, "more units failed ({}) than there were ({})", failure, column)
