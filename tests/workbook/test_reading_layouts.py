@@ -174,6 +174,9 @@ CASES = {
     "Nevada, same month": case(
         "month,shipped,Jan,Feb,Mar,Apr\nJan,100,1,2,5,\nFeb,120,,2,1,\nMar,150,,,3,", WARRANTY
     ),
+    "Nevada, day numbers": case(
+        "Ship date,Qty,45323,45352,45383\n45292,100,1,2,5\n45323,120,,2,1\n45352,150,,,3", WARRANTY
+    ),
     "Nevada, years": case("year,sold,2021,2022,2023\n2020,100,1,2,5\n2021,120,,2,1\n2022,150,,,3", WARRANTY),
     "Nevada, numbered": case("Ship,Month1,Month2,Month3\n100,1,2,5\n120,*,2,1\n150,*,*,3", WARRANTY),
     "a column a shipment": case(

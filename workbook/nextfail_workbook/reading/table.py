@@ -169,11 +169,8 @@ def _turn_upright(grid: Grid) -> None:
     """A warranty table may have a column for each shipment, with the numbers shipped in its first row."""
     for at, row in enumerate(grid.rows[:10] if len(grid.rows) <= MAX_COLUMNS else []):
         name, *sizes = row.filled[: MAX_COLUMNS + 1]
-        if (
-            set(words(name)) & SHIPPED
-            and 2 <= len(sizes) < MAX_COLUMNS
-            and 2 * sum(map(is_number, sizes)) > len(sizes)
-        ):
+        is_shipped = set(words(name)) & SHIPPED and not set(words(name)) & {"date", "month", "year", "period"}
+        if is_shipped and 2 <= len(sizes) < MAX_COLUMNS and 2 * sum(map(is_number, sizes)) > len(sizes):
             has_labels = at > 0 and len(grid.rows[at - 1].cells) == len(row.cells)
             rows, places = grid.rows[at - has_labels :], range(row.cells.index(name), len(row.cells))
             turned = (trimmed([one.at(place) for one in rows]) for place in places)
