@@ -1,15 +1,13 @@
 """How often the warnings about a file are raised on simulated files, clean ones and misleading ones.
 
-python -m benchmarks.false_alarms [FILES]
+python -m benchmarks.false_alarms
 """
 
-import sys
 from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
 
-from nextfail import NoAnswer
 from nextfail_workbook.answering import Question
 from nextfail_workbook.answering.study import limits_for
 from nextfail_workbook.reading import Options, understand
@@ -34,30 +32,28 @@ def simulated_file(rng: np.random.Generator, note: Note, ratio: float) -> str:
     return "\n".join(["hours,state,lot,operator,grams", *rows])
 
 
-CASES: dict[str, tuple[Note, float]] = {
-    "exact ages": (lambda ages: ages, 1),
-    "whole hours": (np.ceil, 1),
-    "rounded up to 250 hours": (lambda ages: 250 * np.ceil(ages / 250), 1),
-    "one lot lasts twice as long": (lambda ages: ages, 2),
+# The number of files, how ages are noted, and the ratio of the lots' lives. A rare alarm takes more files.
+CASES: dict[str, tuple[int, Note, float]] = {
+    "exact ages": (1000, lambda ages: ages, 1),
+    "whole hours": (1000, np.ceil, 1),
+    "rounded up to 250 hours": (200, lambda ages: 250 * np.ceil(ages / 250), 1),
+    "one lot lasts twice as long": (200, lambda ages: ages, 2),
 }
+KINDS = ("pooled", "rounded", "entry")
 
 
-def main(files: int = 1000) -> None:
-    """Print the share of files on which ``predict --model weibull`` would give each warning."""
-    limits, kinds = limits_for(Question("weibull")), ("pooled", "rounded", "entry")
-    print(f"{f'{files:,} files each':30}" + "".join(f"{kind:>10}" for kind in (*kinds, "refused")))
-    for seed, (name, (note, ratio)) in enumerate(CASES.items()):
-        rng, raised = np.random.default_rng(seed), Counter[str]()
-        for _ in range(files):
-            try:
-                reading = understand(simulated_file(rng, note, ratio), Options())
-            except NoAnswer:
-                raised["refused"] += 1
-            else:
-                raised.update(doubt.kind for doubt in doubts(reading, limits))
-        shares = "".join(f"{raised[kind] / files:10.1%}" for kind in (*kinds, "refused"))
-        print(f"{name:30}{shares}", flush=True)
+def shares(seed: int, files: int, note: Note, ratio: float) -> list[float]:
+    """The share of files on which ``predict --model weibull`` would give each kind of warning."""
+    rng, raised, limits = np.random.default_rng(seed), Counter[str](), limits_for(Question("weibull"))
+    for _ in range(files):
+        reading = understand(simulated_file(rng, note, ratio), Options())
+        raised.update(doubt.kind for doubt in doubts(reading, limits))
+    return [raised[kind] / files for kind in KINDS]
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:2]))
+    print(f"{'':30}{'files':>6}" + "".join(f"{kind:>10}" for kind in KINDS))
+    for seed, (name, case) in enumerate(CASES.items()):
+        print(
+            f"{name:30}{case[0]:6}" + "".join(f"{share:10.1%}" for share in shares(seed, *case)), flush=True
+        )

@@ -112,7 +112,7 @@ class Answer:
         if self.question.family.parts:
             return "the family is in doubt"
         if self.question.is_informed:
-            return "it holds on average over your prior"
+            return "it rests on your prior"
         if self.question.model == "generalized-exponential" and sample.running:
             return "this family has no scale parameter"
         if sample.exact_coverage:
@@ -134,7 +134,8 @@ class Answer:
         if self.count is None:
             return limits
         lower, upper = self.count.interval(self.question.level)
-        return {f"the count by {self.question.by:.12g}": (lower, self.count.mean(), upper), **limits}
+        name = f"the count {'of new units ' * bool(self.new)}by {self.question.by:.12g}"
+        return {name: (lower, self.count.mean(), upper), **limits}
 
     def table(self) -> list[list[str]]:
         """The predictions as text, under a row of headings."""

@@ -40,6 +40,7 @@ def answer_text(study: Study) -> str:
         shown = [tables.groups_table(study), tables.answer_table(study), tables.waits_table(study)]
         blocks += [_table(rows) for rows in shown if rows]
         blocks += ["\n".join(map(_wrapped, study.sequels()))]
+        remarks[:0] = [f"Check: {verdict}" for verdict in study.unchecked()]
     else:
         result = study.results[""]
         blocks += [_wrapped(result.sentence)] * isinstance(result, Outlook)

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from statistics import NormalDist
 from typing import Any, Self
-
-from scipy import stats
 
 import nextfail as nf
 from nextfail_workbook.families import FAMILIES, Family
@@ -74,7 +73,7 @@ class ModelChoice:
     def shape_prior(self) -> tuple[float, float]:
         """The spread and the median of the lognormal law that has 95% within --shape-between."""
         low, high = self.shape_between or (1, 1)
-        return math.log(high / low) / (2 * float(stats.norm.ppf(0.975))), math.sqrt(low * high)
+        return math.log(high / low) / (2 * NormalDist().inv_cdf(0.975)), math.sqrt(low * high)
 
     def for_model(self, model: str) -> Self:
         """The same question to another family, without this one's prior or known parameter."""
@@ -87,6 +86,8 @@ class ModelChoice:
         """What the library's model is given."""
         shape = self.shape
         if self.shape_between:
+            from scipy import stats  # it would double the time that a command takes to start
+
             spread, median = self.shape_prior
             shape = stats.lognorm(spread, scale=median)
         arguments = {

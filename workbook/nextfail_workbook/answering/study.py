@@ -126,6 +126,8 @@ class Study:
         found = [Alert(self._substitution)] * bool(self._substitution) + list(map(self._alert, self._doubts))
         if isinstance(self.question, Question) and not self.question.new and (text := left_out(self.reading)):
             forecast = replace(self.invocation, question=self._as_forecast(self.question), page=None)
+            if forecast.question.model == "exponential" and self.question.prior is None:
+                text += " These data cannot fix a Weibull without --shape, so the command below ignores wear."
             advice = "If they are still in service, forecast them all (--next is how far ahead):"
             found.append(Alert(f"{text} {advice}", forecast))
         return found
@@ -160,6 +162,11 @@ class Study:
         """The lesser reasons not to take the level at face value."""
         return self._merged({label: result.caveats for label, result in self.results.items()})
 
+    def unchecked(self) -> list[str]:
+        """Why the check cannot tell, for the groups where it cannot."""
+        checks = {label: result.fit.check for label, result in self.results.items()}
+        return self._merged({label: [one.verdict] for label, one in checks.items() if one.passed is None})
+
     def assumptions(self) -> list[str]:
         return self._merged({label: result.assumptions for label, result in self.results.items()})
 
@@ -172,12 +179,12 @@ class Study:
         return self._merged({label: [f"There is no answer: {why}."] for label, why in self.refusals.items()})
 
     def _merged(self, remarks: dict[str, list[str]]) -> list[str]:
-        """Each remark once, after the groups that it is about unless it is about all."""
+        """Each remark once, after the groups that it is about unless it is about all with an answer."""
         about: dict[str, list[str]] = {}
         for label, texts in remarks.items():
             for text in texts:
                 about.setdefault(text, []).append(label)
         return [
-            text if len(labels) == len(self.parts) else f"[{self.title(', '.join(labels))}] {text}"
+            text if labels == list(self.results) else f"[{self.title(', '.join(labels))}] {text}"
             for text, labels in about.items()
         ]

@@ -36,11 +36,12 @@ def parameters_table(study: Study) -> Rows:
 
 
 def _side_by_side(study: Study, tables: dict[str, Rows]) -> Rows:
-    """The groups' first rows, then their second rows and so on, so that like stands beside like."""
+    """Like rows together. They are matched from the end, as one group's next failure may be its last."""
     if not study.reading.groups:
         return tables[""]
     first, *headings = next(iter(tables.values()))[0]
     rows = [[first, study.invocation.options.group or "", *headings]]
-    for at in range(1, max(map(len, tables.values()))):
-        rows += [[table[at][0], label, *table[at][1:]] for label, table in tables.items() if at < len(table)]
+    for back in range(max(map(len, tables.values())) - 1, 0, -1):
+        found = {label: table[-back] for label, table in tables.items() if back < len(table)}
+        rows += [[name, label, *cells] for label, (name, *cells) in found.items()]
     return rows

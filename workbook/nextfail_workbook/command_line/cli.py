@@ -96,11 +96,11 @@ def _run(args: argparse.Namespace) -> int:
     """Only a NoAnswer is the user's to mend. Any other error is a bug, and keeps its traceback."""
     from nextfail import NoAnswer
 
-    from ..answering.words import IN_OPTIONS
-
     try:
         return int(args.run(args))
     except NoAnswer as refusal:
+        from ..answering.words import IN_OPTIONS
+
         print(f"nextfail {args.command}: {refusal.worded(**IN_OPTIONS)}", file=sys.stderr)
         return 1
 

@@ -59,6 +59,8 @@ def probability_plot(study: Study) -> str | None:
         for label, fit in list(fits.items())[:MOST_OVERLAID]:
             name = study.title(label) if study.reading.groups else None
             plot(fit.posterior, ax, level=study.question.level, label=name)
+        if study.reading.unit:
+            ax.set_xlabel(f"age in {study.reading.unit}", parse_math=False)
 
     return _plotted(draw, 4.4) if fits else None
 
