@@ -57,7 +57,7 @@ class WaitLaw(Law):
     def moments(self) -> float:
         """The tail is that of the same rank among as many new units as have no limit."""
         if self.unlimited < self.k:
-            return 0.0 if self.never else math.inf
+            return 0.0
         law = self.engine.time_after(OrderStatistics(self.unlimited).gap(0, self.k), None, False)
         return float(law.exp_moments if self.engine.log_time else law.moments)
 

@@ -54,7 +54,7 @@ def fleet_fan(data: nf.Sample | None = None, use: float | None = None) -> Explor
         horizon_control(longest=_LONGEST),
         Slider(
             "use",
-            f"use: {'hours' if data is None else 'ageing'} a month",
+            "hours flown a month" if data is None else "ageing in a month",
             usual,
             usual / 5,
             2 * usual,

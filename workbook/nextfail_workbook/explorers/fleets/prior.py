@@ -92,4 +92,4 @@ def _draw(result: SimpleNamespace, shapes: Panel, counts: Panel) -> None:
     counts.bars(middles, heights, style.TRUTH, "given the true shape", width, alpha=0.5)
     rows = zip(result.ends, result.exceeded, (style.SECOND, style.POSTERIOR), (0.88, 0.72), strict=True)
     for ends, risk, colour, y in rows:
-        interval_bar(counts, ends, y * counts.ylim[1], colour, f"{whole_span(ends)}, exceeded {risk:.0%}")
+        interval_bar(counts, ends, y * counts.ylim[1], colour, f"{whole_span(ends)}, exceeded {risk:.1%}")
