@@ -10,6 +10,7 @@ PARTS = {
     "explorers": "each explorer's slider move against a new pyplot figure",
     "fleets": "a fleet's forecast against simulation and surpyval, and at ten times the units",
     "intervals": "a fit and an interval against simulation, surpyval and emcee",
+    "corners": "the slowest questions against a million draws",
     "mixtures": "the fits and predictions of mixtures",
     "scaling": "time and memory at ten times the data",
 }

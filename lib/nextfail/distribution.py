@@ -114,6 +114,13 @@ class Distribution:
             f"{type(self).__name__}({self.name}: median {self.median():.5g}, 95% in {self.interval(0.95)!r})"
         )
 
+    @quiet
+    def tail_and_pdf(self, t: Array, upper: Array) -> tuple[Array, Array]:
+        """Return the sf where `upper` is true and else the cdf, and the density, at flat inner values."""
+        y = np.clip(self.on_axis(t), *np.nextafter(self.law.support, [np.inf, -np.inf]))
+        tail, density = self.law.evaluate(y, upper)
+        return np.clip(tail, 0, 1), np.fmax(density * np.exp(self.axis.log_stretch(t)), 0)
+
     def on_axis(self, t: Array) -> Array:
         """Return values as the `law` sees them."""
         return self.axis.forward(np.maximum(t, self.axis.least))

@@ -10,7 +10,14 @@ import nextfail as nf
 from nextfail._laws.highest_density import hpd, shortest
 
 
-class Law:
+class Measured:
+    def tail_and_pdf(self, t, upper):
+        tail = np.empty(len(t))
+        tail[upper], tail[~upper] = self.sf(t[upper]), self.cdf(t[~upper])
+        return tail, self.pdf(t)
+
+
+class Law(Measured):
     """A scipy distribution with a predictive's interface; it counts the points that it is asked for."""
 
     def __init__(self, frozen):
@@ -25,7 +32,7 @@ class Law:
         return method
 
 
-class Normals:
+class Normals(Measured):
     support = (-np.inf, np.inf)
 
     def __init__(self, weights, means, spreads):

@@ -105,11 +105,10 @@ class RowAverage(Law):
         masses = self.grid.rows.masses[:, 0]
         tail, density = tails @ masses, densities @ masses
         if self.grid.refine:
-            if upper is None:
-                rough = self.rough(densities)
-            else:  # a probability near 1 is only as good as its complement
+            rough = self.rough(densities)
+            if upper is not None:  # a probability near 1 is only as good as its complement
                 large = tail > 0.5
-                rough = self.rough(abs(large[:, None] - tails), floor=np.where(large, 1e-6, 1e-10))
+                rough |= self.rough(abs(large[:, None] - tails), floor=np.where(large, 1e-6, 1e-10))
             if rough.any() and self.grid.finer:
                 sides = None if upper is None else upper[rough]
                 tail[rough], density[rough] = self.refined.evaluate(t[rough], sides)

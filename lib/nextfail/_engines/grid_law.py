@@ -39,8 +39,8 @@ class GridLaw(RowAverage):
         spreads = grid.rows.spread[grid.rows.masses > 1e-7]
         if self.standard.proportional:
             self.average = NarrowerAverage(grid.rows, gap, spreads)
-        else:  # solving for v is costly and less smooth, so finer nodes of v serve for longer
-            self.average = NarrowerAverage(grid.rows, gap, spreads * self._steepness(), 6, refinement=1.3)
+        else:
+            self.average = NarrowerAverage(grid.rows, gap, spreads * self._steepness(), margin=6, costly=True)
 
     def on(self, grid: Grid) -> "GridLaw":
         return GridLaw(grid, self._unoriented, self.clock, self.gap, self.start, self.lower)

@@ -11,7 +11,7 @@ from scipy.special import exprel
 
 from nextfail.arrays import Array, quiet
 
-Frozen = Any  # a law with `support`, `pdf`, `cdf`, `sf`, `ppf` and `isf`, as a prediction has them
+Frozen = Any  # a law with `support`, `tail_and_pdf`, `ppf` and `isf`, as a prediction has them
 
 _NEAREST, _FARTHEST = 1e-300, 1e300  # how near to an end, and how far out, the table reaches
 _FINE = 5e-4  # a finished cell's relative size; interpolation in it errs by about the square of this
@@ -136,11 +136,8 @@ class _Table:
     def _add(self, t: Array) -> None:
         t = np.unique(t)
         early = t <= self.median
-        tail = np.empty_like(t)
-        for side, function in ((early, self.law.cdf), (~early, self.law.sf)):
-            if side.any():
-                tail[side] = function(t[side])
-        height = np.log(np.clip(self.law.pdf(t), 1e-307, 1e307))
+        tail, density = self.law.tail_and_pdf(t, ~early)
+        height = np.log(np.clip(density, 1e-307, 1e307))
         new = [t, height, np.where(early, tail, 1 - tail), np.where(early, 1 - tail, tail)]
         points = np.concatenate([self.points, new], axis=1)
         self.points = points = points[:, np.unique(points[0], return_index=True)[1]]

@@ -104,10 +104,10 @@ class Law(ABC):
         """Return many quantiles at once, from a monotone spline through a few hundred."""
         from scipy.interpolate import PchipInterpolator
 
-        x = np.unique(self.locate(np.linspace(scores.min() - 0.1, scores.max() + 0.1, 60), tolerance=0.01))
+        x = np.unique(self.locate(np.linspace(scores.min() - 0.1, scores.max() + 0.1, 20), tolerance=0.05))
         if len(x) == 1:  # all lie in an atom at the end
             return self.quantiles(scores.ravel()[:1]) + np.zeros(scores.shape)
-        x = np.interp(np.arange(0, len(x) - 0.9, 0.2), np.arange(len(x)), x)  # these also fill any valley
+        x = np.interp(np.arange(0, len(x) - 0.95, 0.1), np.arange(len(x)), x)  # these also fill any valley
         upper = x > np.median(x)
         reached = special.ndtri(self.evaluate(self.axis.inverse(x), upper)[0]) * (1 - 2 * upper)
         reached, first = np.unique(np.maximum.accumulate(np.clip(reached, -40, 40)), return_index=True)

@@ -11,9 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from nextfail._numerics.condensing import condense
 from nextfail._numerics.conditionals import Conditionals
 from nextfail._numerics.special import by_side
 from nextfail.arrays import Array
+
+_GAUSS_NODES = 8  # seven digits, even if G is only half as wide as g(v)
+_SAFETY = 1.3  # the spreads of log g are found at a few points only
 
 
 class NarrowerAverage:
@@ -29,24 +33,33 @@ class NarrowerAverage:
         The spreads of log g(v), in the rows that matter.
     margin : float
         How many times wider than log G they must be before the sum runs over G.
-    refinement : float
-        Short of that, the nodes of v are made finer by this times the ratio of the spreads.
+    costly : bool
+        Whether g⁻¹ takes a search. Then finer nodes of v serve within the margin, and past it a narrow G
+        gets a Gauss rule of a few nodes.
     """
 
     def __init__(
-        self, rows: Conditionals, gap: Any, spreads: Array, margin: float = 1, refinement: float = 0
+        self, rows: Conditionals, gap: Any, spreads: Array, margin: float = 1, costly: bool = False
     ) -> None:
-        self.rows, self.gap, self._spreads = rows, gap, spreads
-        ratio = spreads.max() / gap.spread
-        self.over_gaps, self._fineness = ratio > margin, max(1, refinement * ratio)
+        self.rows, self.gap, self._spreads, self._costly = rows, gap, spreads, costly
+        self._margin, self.over_gaps = margin, spreads.max() > margin * gap.spread
 
     @cached_property
     def rule(self) -> tuple[Array, Array]:
         """The nodes, of G or else of v, and their weights."""
-        rule = self.rows.rule
+        rule, spread, narrowest = self.rows.rule, self.gap.spread, self._spreads.min()
         if self.over_gaps:
-            return self.gap.nodes(rule.step(min(self.gap.spread, self._spreads.min())), rule.drop)
-        return self.rows.nodes(self._fineness)
+            gaps, weights = self.gap.nodes(rule.step(min(spread, narrowest)), rule.drop)
+            if self._costly and self._margin * spread < min(narrowest, 0.5):
+                logs, weights = condense(np.log(gaps), weights, bins=1, order=_GAUSS_NODES)
+                return np.exp(logs), weights
+            return gaps, weights
+        if not self._costly:
+            return self.rows.nodes()
+        # A step of v moves log g by this much.
+        widest = self.rows.spread.max()
+        step = self._spreads.max() * rule.step(widest) / widest
+        return self.rows.nodes(max(1, _SAFETY * min(step / rule.step(spread), self._spreads.max() / spread)))
 
     def tail(self, v: Array, gained: Array, waiting: Array, rising: bool = True) -> Array:
         """Return P(G > g) at the times marked `waiting` and P(G ≤ g) at the others, by time and row.

@@ -40,7 +40,8 @@ class ShiftedLife(Life):
         cumulative, log_hazard = np.exp(self.v) * np.maximum(age, 0), np.where(age < 0, -np.inf, self.v)
         if not lower:
             return cumulative, log_hazard
-        return mirror(cumulative), np.fmax(log_hazard - cumulative + mirror(cumulative), -np.inf)
+        odds = 1 / np.expm1(cumulative)  # S / F
+        return np.log1p(odds), np.fmax(log_hazard + np.log(odds), -np.inf)
 
     def age_at(self, hazard: Array, lower: bool = False, log: bool = False) -> Array:
         age = self.origin + ((mirror(hazard) if lower else hazard) * np.exp(-self.v) - self.lead)
