@@ -99,7 +99,7 @@ class Count(ABC):
         return self.ppf(probability_level(level)).item()
 
     def rvs(
-        self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Seed = None
+        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None, random_state: Any = None
     ) -> Any:
         """Draw counts. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
         return self.ppf(generator(rng, random_state).random(size))

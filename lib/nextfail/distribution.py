@@ -101,7 +101,7 @@ class Distribution:
 
     @quiet
     def rvs(
-        self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Seed = None
+        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None, random_state: Any = None
     ) -> Any:
         """Draw values. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
         scores = np.asarray(generator(rng, random_state).standard_normal(size))

@@ -56,7 +56,7 @@ class Rate(Distribution):
 
     @quiet
     def rvs(
-        self, size: int | tuple[int, ...] | None = None, random_state: Any = None, *, rng: Seed = None
+        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None, random_state: Any = None
     ) -> Any:
         """Draw rates. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
         source, rows = generator(rng, random_state), self.rows

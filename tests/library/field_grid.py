@@ -1,9 +1,9 @@
-"""A posterior by brute force, from scipy's distributions and a table of rows. It shares no code with nextfail."""
+"""A posterior by brute force, from scipy's distributions and a table of rows. It uses nothing of ours."""
 
 import numpy as np
 from scipy import integrate, optimize, stats
 
-# (lower, upper, count, entry): timed, between inspections, left-censored, survivors, and some of each entering late.
+# (lower, upper, count, entry): timed, inspected, left-censored and surviving, and some entering late.
 ROWS = np.array(
     [
         [0, 30, 2, 0],

@@ -208,7 +208,7 @@ def test_units_inspected_once_bound_the_prior_and_say_so():
     ids=["one inspection", "one instant", "two small inspections", "all late"],
 )
 def test_data_that_cannot_fix_the_shape_are_refused_with_a_way_out_that_works(sample, family, stopped):
-    with pytest.raises(nf.NoAnswer, match="cannot fix the shape.*shape= or sigma="):
+    with pytest.raises(nf.NoAnswer, match=r"cannot fix the shape.*shape= or sigma="):
         family(stopped=stopped).fit(sample)
     prior = stats.lognorm(0.3, scale=20 if family is nf.Normal else 1)
     model = family(shape=prior) if family is nf.Weibull else family(sigma=prior)
@@ -229,6 +229,7 @@ def test_data_that_cannot_fix_the_shape_are_refused_with_a_way_out_that_works(sa
         (lambda: nf.Lognormal().fit(nf.inspections([0, 0], [5, 9])), "first inspection"),
         (lambda: nf.ShiftedExponential().fit(nf.datasets.turbine_wheels()), "two distinct"),
         (lambda: nf.GeneralizedExponential().fit(nf.durations([3, 4], [1, 1], entry=2)), "entered late"),
+        (lambda: nf.Normal().fit(nf.inspections([0, 7], [1, 8], [2, 10**7], entry=[0, 7])), "fix"),
         (lambda: nf.durations([3, 4], [1, 2]), "status == 2"),
         (lambda: nf.durations([3, 4], [1]), "one for each row"),
         (lambda: nf.durations([3, 4], [1, 0], counts=[1, 0.5]), "whole number"),

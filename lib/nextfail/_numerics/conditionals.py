@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from nextfail._numerics.roots import effective_range
+from nextfail._numerics.roots import NOT_FIXED, effective_range
 from nextfail._numerics.special import log_sum, normalized
+from nextfail.advice import NoAnswer
 from nextfail.arrays import Array
 
 LogDensity = Callable[[Array], Array]
 
 _PIECES = 4  # cubic pieces of a table to each step of the grid
+_MOST_NODES = 1_000_000  # in a row; a law that needs more is flat over all the floats
 _FAR = 30.0  # this far below its centre, a log density of log θ has become a straight line
 
 
@@ -165,6 +167,8 @@ class NumericConditionals(Conditionals):
         self.joint, self.rule = joint, rule
         self.low, self.high = (low, high) if count else effective_range(joint, low, high, rule.drop)
         self.count = count or rule.count(self.high - self.low)
+        if self.count > _MOST_NODES:
+            raise NoAnswer(*NOT_FIXED)
         self.step = (self.high - self.low) / (self.count - 1)
         v = self.low + self.step * np.arange(self.count)
         values = np.fmax(joint(v), -np.inf)

@@ -15,7 +15,7 @@ NO_MAXIMUM = (
     "the likelihood has no maximum, since it keeps rising toward the edge of a parameter's range",
     "use the posterior, or estimate() for a single life",
 )
-_NOT_FIXED = "these data do not fix the model's parameters", "add failures, or choose a simpler model"
+NOT_FIXED = "these data do not fix the model's parameters", "add failures, or choose a simpler model"
 
 
 def newton(advise: Advice, x: Array, reach: float, limit: float = LARGEST_LOG) -> Array:
@@ -71,7 +71,7 @@ def effective_range(
         )
         if np.all((first > 0) & (last < cells) & (last - first >= cells / 2)):
             return low, high
-    raise NoAnswer(*_NOT_FIXED)
+    raise NoAnswer(*NOT_FIXED)
 
 
 def maximize(function: Callable[[Array], Array], points: Array, weights: Array) -> Array:
