@@ -46,8 +46,8 @@ NAMES = {
     "wb": """EXPLORERS DataPanel figure:alt,panels,rows,height write_report:sample,path,name
         read:path,time,state,count,failed,sheet,decimal,encoding,units,quiet""",
     "module('style')": "ALTERNATIVE DATA GUIDE MISS POSTERIOR PREDICTION PRIOR SECOND TRUTH figure",
-    "module('controls')": "Slider Choice Switch",
-    "module('explorer')": "Explorer Simulation NoAnswer",
+    "module('controls')": "Slider Choice Steps Toggle",
+    "module('explorer')": "Explorer Simulation NoAnswer may_have_no_answer",
     "module('published')": "record_tables mixture_tables",
 }
 # As release 0.1 computed them.
