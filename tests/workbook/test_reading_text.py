@@ -108,6 +108,8 @@ QUESTIONS = [
     (coded("censoring status", 0, 1), "--failed", {"failed": 0}, MEANT),
     (coded("status", "C", "S"), "--failed", {"failed": "c"}, MEANT),
     (coded("status", "kaput", "fine"), "--failed", {"failed": "Kaput"}, MEANT),
+    (coded("fail/no-fail indicator", 1, 2), "--state", {"state": 2, "failed": 1}, MEANT),
+    (coded("sample status", 1, 0), "--state", {"state": 2}, MEANT),
     (coded("d", 1, 0), "--state", {"state": "d", "failed": 1}, MEANT),
     ("time,d\n5,1\n8,0\n", "--state none", {"state": "none"}, ([5, 8], [])),
     ("time,note\n5,\n8,still running\n", "--state", {"state": "note", "failed": ""}, ([5], [8])),

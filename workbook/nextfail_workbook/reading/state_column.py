@@ -12,6 +12,7 @@ from .options import shell_word
 from .reader import Reader
 from .table import Column, choices
 from .vocabulary import (
+    CENSORED,
     FAILED,
     FAILING,
     INTERVAL,
@@ -63,6 +64,15 @@ def _may_be_state(reader: Reader, column: Column, ages: Floats) -> bool:
     """Whether ignoring the column might turn suspensions into failures."""
     codes = column.codes
     if names_survivors(column):
+        return True
+    # Whatever else the name says, as in 'fail/no-fail' or 'sample status', two codes under it may be states.
+    speaks_of_states = column.words & (FAILING | CENSORED | STATE - {"e", "type", "category"})
+    if (
+        speaks_of_states
+        and column.role in ("other", "count")
+        and len(codes) == 2
+        and codes <= YES | NO | {"2"}
+    ):
         return True
     if column.role in ("other", "time", "count") or not codes or column in reader.parts or column.is_dated:
         return _has_state_words(column)
