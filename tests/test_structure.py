@@ -16,6 +16,7 @@ SOURCES = {
 TREES = {name: ast.parse(path.read_text(encoding="utf-8")) for name, path in SOURCES.items()}
 # Protocols of the standard library and of IPython, whose public names begin with an underscore.
 FOREIGN = {"_replace", "_asdict", "_fields", "_make", "_repr_mimebundle_", "_repr_html_"}
+FOREIGN |= {"_worksheet_path"}  # openpyxl has no public way to a sheet's XML
 
 
 def imports(name):

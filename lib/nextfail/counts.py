@@ -59,11 +59,11 @@ class Count(ABC):
 
     def cdf(self, k: ArrayLike) -> Any:
         """Return the probability of at most k failures."""
-        return _each(partial(self._any_tail, upper=False), k)
+        return _each(partial(self.tail_at, upper=False), k)
 
     def sf(self, k: ArrayLike) -> Any:
         """Return the probability of more than k failures."""
-        return _each(partial(self._any_tail, upper=True), k)
+        return _each(partial(self.tail_at, upper=True), k)
 
     @quiet
     def ppf(self, q: ArrayLike) -> Any:
@@ -74,7 +74,7 @@ class Count(ABC):
         short, enough, done = -1, 0, 0
         while done < np.sum(wanted < 1) and enough < _COUNTLESS:
             reached = int(
-                np.searchsorted(wanted[wanted < 1], self._any_tail(enough, upper=False), side="right")
+                np.searchsorted(wanted[wanted < 1], self.tail_at(enough, upper=False), side="right")
             )
             self._bisect(wanted[done:reached], counts[done:reached], short, enough)
             short, enough, done = enough, 4 * enough + 1, max(done, reached)
@@ -144,7 +144,8 @@ class Count(ABC):
             [shown, *[NoMean.WHY] * math.isinf(mean), *(each.sentence for each in self.cautions)]
         )
 
-    def _any_tail(self, count: float, upper: bool) -> float:
+    def tail_at(self, count: float, upper: bool) -> float:
+        """Return `tail` at any number."""
         if count < 0 or count >= self.most:
             return float((count < 0) == upper)
         return min(1.0, self.tail(int(count), upper))
@@ -155,7 +156,7 @@ class Count(ABC):
             counts[:] = enough
         elif len(chances):
             middle = (short + enough) // 2
-            split = np.searchsorted(chances, self._any_tail(middle, upper=False), side="right")
+            split = np.searchsorted(chances, self.tail_at(middle, upper=False), side="right")
             self._bisect(chances[:split], counts[:split], short, middle)
             self._bisect(chances[split:], counts[split:], middle, enough)
 

@@ -86,9 +86,9 @@ class FleetCount(Count):
         shifted = self._means + special.ndtri(chance) * np.sqrt(self._variances) / 2
         enough = int(np.clip(weighted_quantiles(shifted, self._weights, chance), 0, self.most))
         short, step = enough - 1, 1 + math.isqrt(min(enough, self.most - enough)) // 2
-        while self._any_tail(short, False) >= chance:
+        while self.tail_at(short, False) >= chance:
             short, enough, step = max(short - step, -1), short, 2 * step
-        while self._any_tail(enough, False) < chance:
+        while self.tail_at(enough, False) < chance:
             short, enough, step = enough, min(enough + step, self.most), 2 * step
         return bisect.bisect_left(range(enough), chance, short + 1, key=partial(self.tail, upper=False))
 

@@ -86,7 +86,7 @@ class Pair:
         return density[()]
 
     @quiet
-    def rvs(self, size: int | None = None, random_state: Any = None, *, rng: Seed = None) -> Array:
+    def rvs(self, size: int | None = None, *, rng: Seed = None, random_state: Any = None) -> Array:
         """Draw the two failure times, in `size` rows. `rng`, or `random_state`, is a Generator or a seed."""
         source, count = generator(rng, random_state), 1 if size is None else whole(size, "size", 0)
         lives = self.draw_lives(count, source)

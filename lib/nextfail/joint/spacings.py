@@ -73,7 +73,7 @@ class NextFailures:
         return np.where((spacings >= 0).all(axis=-1), np.exp(log_density), 0)[()]
 
     @quiet
-    def rvs(self, size: int | None = None, random_state: Any = None, *, rng: Seed = None) -> Array:
+    def rvs(self, size: int | None = None, *, rng: Seed = None, random_state: Any = None) -> Array:
         """Draw the N failure times, in `size` rows. `rng`, or `random_state`, is a Generator or a seed."""
         source, shape = generator(rng, random_state), () if size is None else (whole(size, "size", 0),)
         theta = self._theta.rvs((*shape, 1), rng=source)

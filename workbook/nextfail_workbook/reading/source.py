@@ -40,6 +40,7 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     units: int | None = None,
+    quiet: bool = False,
     lower: str | int | None = None,
     upper: str | int | None = None,
     rounded: str | None = None,
@@ -52,7 +53,6 @@ def read(
     where: str | Iterable[str] | Mapping[Any, Any] | None = None,
     group: str | int | None = None,
     skip: int | None = None,
-    quiet: bool = False,
 ) -> Any:
     """Read life data from CSV, TSV, plain text, xlsx or a DataFrame, and say back what was read.
 
