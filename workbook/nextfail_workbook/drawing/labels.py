@@ -30,7 +30,7 @@ def place_names(
     A name keeps off all ink, and as far as it can from `others` and the other curves, lest it seem theirs.
     """
     cell = box.width / _CELLS
-    shape = (box.size / cell).astype(int) + 1
+    shape = (np.divide(box.size, cell)).astype(int) + 1
     traces = [_trace((curve - box.p0) / cell, shape) for curve in curves]
     maps = [_ink(trace, shape) for trace in traces]
     rest = _ink(_trace((_joined(others) - box.p0) / cell, shape), shape)
@@ -42,7 +42,7 @@ def place_names(
         size, along = np.divide(pixels, cell), np.linspace(0, 1, _TRIES)
         points = trace[(along * (len(trace) - 1)).astype(int)]
         wanted = (points[:, None] + _SIDES * size + 2 * _SIDES + 1).reshape(-1, 2)  # a cell clear of it
-        tries = np.clip(wanted, 0.5, np.maximum(box.size / cell - size, 0.5))
+        tries = np.clip(wanted, 0.5, np.maximum(np.divide(box.size, cell) - size, 0.5))
         own, foreign = _summed(maps[place]), _summed(sum(maps) - maps[place] + rest)
         cost = 20 * (_count(own, tries, size, 0) + 2 * _count(foreign, tries, size, 0))
         cost = cost + _count(foreign, tries, size, 2) + 0.2 * _count(foreign, tries, size, 5)
