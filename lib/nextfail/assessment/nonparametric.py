@@ -81,11 +81,11 @@ def nonparametric(sample: Sample) -> Nonparametric:
     jumps = np.diff(cdf, prepend=0)
     positions = np.where((lower == upper) | (cdf == 1), cdf - jumps / 2, cdf)
     rising = jumps > _SETTLED * cdf
-    columns = [column[rising] for column in (lower, upper, cdf, positions)]
-    for column in columns:
-        column.flags.writeable = False
+    columns = np.array([lower, upper, cdf, positions])[:, rising]
+    columns.flags.writeable = False
+    lower, upper, cdf, positions = columns
     method = "Kaplan-Meier" if sample.timed and sample.first == 1 else "Turnbull"
-    return Nonparametric(method, *columns, since=float(sample.rows.entry.min()))  # type: ignore[arg-type]
+    return Nonparametric(method, lower, upper, cdf, positions, since=float(sample.rows.entry.min()))
 
 
 def steps(rows: Rows) -> tuple[Array, Array, Array]:
@@ -173,7 +173,8 @@ def _maximize(spans: Spans) -> Array:
         odds = 1 / np.expm1(spans.gained(gains))
         slope = -np.diff(spans.failing(count * odds) - surviving, append=0)
         bends = count * odds * (1 + odds)
-        bend = sum(np.bincount(end, bends, spans.size + 1) for end in (spans.lower, spans.upper))[1:] + 1e-3
+        bend = np.bincount(np.r_[spans.lower, spans.upper], np.r_[bends, bends], spans.size + 1)[1:]
+        bend += 1e-3  # a step at which only survivors end has no curvature
         rising = np.maximum(isotonic_regression(gains.cumsum() + slope / bend, weights=bend).x, 0)
         move, reached = np.diff(rising, prepend=0) - gains, log_likelihood(gains)
         trials = (gains + move / 2**halvings for halvings in range(12))

@@ -69,9 +69,7 @@ def rounding(sample: Sample) -> Rounding | None:
     """
     if not isinstance(sample.scheme, OrderStatistics):
         return None
-    rows = sample.rows
-    timed = rows.lower == rows.upper
-    ages, counts = distinct(rows.lower[timed], rows.count[timed])
+    ages, counts = distinct(*sample.observations.failures)
     if not len(ages) or counts @ (counts - 1) < counts.sum():
         return None
     # Calendar months end a day or two apart for different cohorts, and make one mark.
@@ -180,7 +178,7 @@ def readings(sample: Sample, found: Rounding) -> list[Sample]:
 
 def distinct(ages: Array, counts: Array) -> tuple[Array, Array]:
     """Return the ages in order and their counts, with those that differ by rounding error merged."""
-    order = np.argsort(ages)
+    order = np.argsort(ages, kind="stable")  # quick where they are in order already
     ages = ages[order]
     # In a large sample, or one far from 0, true ages are as close. Their range tells those apart.
     noise = _NOISE * np.minimum(abs(ages), (ages[-1:] - ages[:1]) / 100)
@@ -189,6 +187,8 @@ def distinct(ages: Array, counts: Array) -> tuple[Array, Array]:
 
 def _merged(ages: Array, counts: Array, starts: Array) -> tuple[Array, Array]:
     """Return the middle age and the count of each run of ages. `starts` marks the first of a run."""
+    if starts.all():
+        return ages, counts
     first = np.flatnonzero(starts | (np.arange(len(ages)) == 0))
     return ages[(first + np.append(first[1:], len(ages))[: len(first)]) // 2], np.add.reduceat(counts, first)
 

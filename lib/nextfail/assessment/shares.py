@@ -72,8 +72,9 @@ def _untied(sample: Sample, least: float) -> Array:
     counts = tied.astype(int)
     resolution = np.diff(np.union1d(values, 0)).min() if len(values) > 2 else 0.0  # two marks show no grid
     # Times kept to a few figures are coarser as they grow, so a tie takes the least of the six nearest gaps.
-    nearby = sliding_window_view(np.pad(np.diff(values), 3, constant_values=np.inf), 6).min(axis=1)
-    widths = np.where((counts > 1) & (resolution > 0), nearby, resolution)
+    nearby = sliding_window_view(np.pad(np.diff(values), 3, constant_values=np.inf), 6)
+    widths = np.full(len(values), resolution)
+    widths[counts > 1] = nearby[counts > 1].min(axis=1) if resolution else 0
     # A heap on the first mark after 0 shows that times were rounded up, as at inspections.
     high = (
         values if counts[0] > 1 and math.isclose(values[0], resolution, rel_tol=1e-6) else values + widths / 2
@@ -82,7 +83,7 @@ def _untied(sample: Sample, least: float) -> Array:
     if sample.until is not None and not sample.scheme.lower:
         high = np.minimum(high, sample.until)
     place = np.arange(len(sample.values)) - np.repeat(counts.cumsum() - counts, counts) + 0.5
-    times = np.sort(np.repeat(low, counts) + place * np.repeat((high - low) / counts, counts))
+    times = np.sort(np.repeat(low, counts) + place * np.repeat((high - low) / counts, counts), kind="stable")
     times = times[::-1] if sample.scheme.lower else times
     return times if sample.until is None else np.append(times, sample.until)
 
