@@ -51,6 +51,13 @@ DESIGNS: dict[str, Callable[[Array], nf.Sample]] = {
 }
 
 
+def verdict(model: nf.Weibull | nf.Exponential, sample: nf.Sample) -> bool | None:
+    try:
+        return model.fit(sample).check().passed
+    except nf.NoAnswer:  # one inspection each may not fix the shape
+        return None
+
+
 def checks() -> None:
     print("rejected (cannot tell), in %: a true Weibull; an exponential for it; a Weibull for a lognormal")
     cases = [(nf.Weibull(), WEIBULL), (nf.Exponential(), WEIBULL), (nf.Weibull(), LOGNORMAL)]
@@ -58,7 +65,7 @@ def checks() -> None:
         cells = []
         for (model, truth), size in zip(cases, (TRUE_SAMPLES, WRONG_SAMPLES, WRONG_SAMPLES), strict=True):
             lives = truth.ppf(np.random.default_rng(1).random((size, UNITS)))
-            passed = [model.fit(design(each)).check().passed for each in lives]
+            passed = [verdict(model, design(each)) for each in lives]
             cells.append(f"{100 * passed.count(False) / size:6.1f} ({100 * passed.count(None) / size:.0f})")
         print(f"{name:<24}", *cells, flush=True)
 
