@@ -35,7 +35,7 @@ class Future(NamedTuple):
 
     def gap_to(self, rank: Any) -> Gap:
         """Return the gap from now to a rank, which must be still to come."""
-        if np.ndim(rank):
+        if not isinstance(rank, int) and np.ndim(rank):
             raise NoAnswer("predict takes one rank", "for several, use predict_ranks(ranks)")
         if (rank := whole(rank, "the rank")) <= self.seen:
             raise NoAnswer(f"rank {rank} has already failed ({self.progress})", self._way_out)

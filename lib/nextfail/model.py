@@ -4,8 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Protocol
 
-import numpy as np
-
 from nextfail._numerics.axes import Axis
 from nextfail.advice import NoAnswer
 from nextfail.arrays import Array, quiet
@@ -88,7 +86,7 @@ def checked_samples(model: Model, data: Sequence[Any], least: str) -> tuple[Samp
     samples, name = tuple(map(as_sample, data)), type(model).__name__
     for sample in samples if least != "any" else ():
         seen = sample.observations
-        earliest = np.append(seen.failures.ages, seen.left_censored.ages).min(initial=sample.end)
+        earliest = seen.failed_by.ages.min(initial=sample.end)
         if (smallest := seen.exposures.ages.min(initial=earliest)) < 0:
             raise NoAnswer(
                 f"a time is negative ({smallest:g}), but {name} lives are positive",

@@ -1,8 +1,8 @@
 """What was observed, in the one form that the likelihood reads."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -95,6 +95,8 @@ class Observations:
     @property
     def failed_by(self) -> Tally:
         """For all failures, the ages by which they had come."""
+        if self.all_timed:
+            return self.failures
         parts = self.failures, self.left_censored, self.intervals[1:]
         return Tally(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -132,9 +134,9 @@ class Observations:
         return self._with(few, intervals)
 
     def _with(self, change: Callable[[Tally], Tally], intervals: Intervals) -> "Observations":
-        tallies = {name: each for name, each in vars(self).items() if isinstance(each, Tally)}
-        changed: dict[str, Any] = {name: change(each) for name, each in tallies.items() if len(each.ages)}
-        return replace(self, intervals=intervals, **changed)
+        tallies = self.failures, self.exposures, self.entries, self.left_censored
+        failures, exposures, entries, left = (change(each) if len(each.ages) else each for each in tallies)
+        return Observations(failures, exposures, entries, left, intervals, self.fall, self.lower)
 
 
 def merged_rows(lower: Array, upper: Array, count: Array, entry: Array) -> Rows:

@@ -22,6 +22,7 @@ _STEP = 0.6  # in a place; the trapezoid rule then has about six digits for a la
 _NEGLIGIBLE = 1e-7  # a weight
 # Just below the highest frequency of a grid, at which a symmetric peak between two nodes would not show.
 _FREQUENCY = 0.94 * np.pi
+_WAVE = np.exp(1j * _FREQUENCY * np.arange(2 * MOST_ROWS))
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Grid:
     def finer(self) -> "Grid | None":
         """The same posterior on twice as many rows, if it can have them."""
         return self.refine() if self.refine and len(self.outer) < MOST_ROWS else None
+
+    @cached_property
+    def wave(self) -> Array:
+        """The rows' masses times the wave of `ripple`."""
+        return self.rows.masses[:, 0] * _WAVE[: len(self.outer)]
 
     def flat_life(self, v: Array) -> Life:
         """Return the life at values of v, with their last two axes, rows and nodes, made one."""
@@ -83,7 +89,7 @@ def ripple(terms: Array) -> Array:
     It is a Fourier coefficient near the grid's limit. For smooth terms, the sum's relative error is
     about the square of the ripple's share of the sum.
     """
-    return abs(terms @ np.exp(1j * _FREQUENCY * np.arange(terms.shape[-1])))
+    return abs(terms @ _WAVE[: terms.shape[-1]])
 
 
 class RowAverage(Law):
@@ -105,16 +111,17 @@ class RowAverage(Law):
         masses = self.grid.rows.masses[:, 0]
         tail, density = tails @ masses, densities @ masses
         if self.grid.refine:
-            rough = self.rough(densities)
+            rough = self.rough(densities, density)
             if upper is not None:  # a probability near 1 is only as good as its complement
                 large = tail > 0.5
-                rough |= self.rough(abs(large[:, None] - tails), floor=np.where(large, 1e-6, 1e-10))
+                rough |= self.rough(large[:, None] - tails, abs(large - tail), np.where(large, 1e-6, 1e-10))
             if rough.any() and self.grid.finer:
                 sides = None if upper is None else upper[rough]
                 tail[rough], density[rough] = self.refined.evaluate(t[rough], sides)
         return tail, density
 
-    def rough(self, values: Array, floor: Array | None = None) -> Array:
-        """Mark the times at which the sum over the rows has under six digits, and more than `floor` errs."""
-        terms = values * self.grid.rows.masses[:, 0]
-        return ripple(terms) > 1e-3 * terms.sum(axis=1) + (1e-9 / self.axis.unit if floor is None else floor)
+    def rough(self, values: Array, total: Array, floor: Array | None = None) -> Array:
+        """Mark the times at which the `total` over the rows has under six digits, and errs above `floor`."""
+        return abs(values @ self.grid.wave) > 1e-3 * total + (
+            1e-9 / self.axis.unit if floor is None else floor
+        )

@@ -36,11 +36,15 @@ class GridLaw(RowAverage):
         self.grid, self.clock, self.gap, self.start, self.lower = grid, clock, gap, start, lower
         self._unoriented, (self.standard, self.sign) = standard, oriented(standard, clock, lower)
         self.support = support_after(start, lower, clock.least)
-        spreads = grid.rows.spread[grid.rows.masses > 1e-7]
+
+    @cached_property
+    def average(self) -> NarrowerAverage:
+        """The rule within each row."""
+        rows = self.grid.rows
+        spreads = rows.spread[rows.masses > 1e-7]
         if self.standard.proportional:
-            self.average = NarrowerAverage(grid.rows, gap, spreads)
-        else:
-            self.average = NarrowerAverage(grid.rows, gap, spreads * self._steepness(), margin=6, costly=True)
+            return NarrowerAverage(rows, self.gap, spreads)
+        return NarrowerAverage(rows, self.gap, spreads * self._steepness(), margin=6, costly=True)
 
     def on(self, grid: Grid) -> "GridLaw":
         return GridLaw(grid, self._unoriented, self.clock, self.gap, self.start, self.lower)
@@ -64,9 +68,14 @@ class GridLaw(RowAverage):
 
     def crossing(self, t: Array) -> tuple[Life, Array]:
         v, _, shares = self._nodes(t)
-        if self.grid.refine and self.rough(shares.sum(axis=2)).any() and self.grid.finer:
+        weighted = (shares * self.grid.rows.masses).reshape(len(t), -1)
+        if (
+            self.grid.refine
+            and self.rough(shares.sum(axis=2), weighted.sum(axis=1)).any()
+            and self.grid.finer
+        ):
             return self.refined.crossing(t)
-        return self.grid.flat_life(v), (shares * self.grid.rows.masses).reshape(len(t), -1)
+        return self.grid.flat_life(v), weighted
 
     def inside(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
         v, gained, shares = self._nodes(t)

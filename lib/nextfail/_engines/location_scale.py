@@ -127,7 +127,8 @@ def _standardization(seen: Sequence[Observations], log_time: bool) -> tuple[floa
     ends = on_axis([each.exposures.ages for each in seen])
     if not len(y):
         return float(ends.max(initial=0)), 1.0
-    centre, width = float(np.average(y, weights=counts)), float(np.ptp(y)) or 1.0
-    spread = width * math.sqrt(np.average(((y - centre) / width) ** 2, weights=counts))
+    shares = counts / counts.sum()
+    centre, width = float(shares @ y), float(y.max() - y.min()) or 1.0
+    spread = width * math.sqrt(shares @ ((y - centre) / width) ** 2)
     reach = max(ends.max(initial=centre) - centre, centre - ends.min(initial=centre) if seen[0].lower else 0)
     return centre, math.hypot(spread, reach / math.sqrt(counts.sum())) or 1.0

@@ -39,7 +39,7 @@ class SlopeEngine(FittedEngine):
         self.least, self.log_time = self.axis.least, isinstance(self.axis, LogAxis)
         low, high = prior.guess[:, None, None]
         self.range = effective_range(self.log_marginal, low, high, PLAIN.drop)
-        self.grid = self._grid_of(PLAIN.count(self.range[1] - self.range[0]))
+        self.grid = self._grid_of(min(PLAIN.count(self.range[1] - self.range[0]), MOST_ROWS))
         # A narrow peak beside a long plateau, or a kink in the prior, needs more rows than a bell does.
         while ripple(self.grid.rows.masses[:, 0]) > prior.ripple and self.grid.finer:
             self.grid = self.grid.finer
