@@ -106,7 +106,7 @@ class Distribution:
         """Draw values. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
         scores = np.asarray(generator(rng, random_state).standard_normal(size))
         if scores.size <= _FEW_DRAWS:
-            return self._quantiles(scores)[()]
+            return self.axis.inverse(self.law.quantiles(scores))[()]  # a draw far out needs no digits
         return self.axis.inverse(self.law.interpolated(scores))
 
     def __repr__(self) -> str:
@@ -132,4 +132,5 @@ class Distribution:
 
     @quiet
     def _quantiles(self, scores: Any) -> Array:
-        return np.asarray(self.axis.inverse(self.law.quantiles(np.asarray(scores))))
+        scores = np.asarray(scores)
+        return np.asarray(self.axis.inverse(self.law.good_for(scores).quantiles(scores)))

@@ -79,11 +79,11 @@ class Predictive(Distribution):
 
     def shortest(self, level: float = 0.95) -> Interval:
         """Return the shortest single interval of probability `level`."""
-        return Interval(*map(float, shortest(self, probability_level(level))))
+        return Interval(*map(float, shortest(*self._good_for(level))))
 
     def hpd(self, level: float = 0.95) -> list[Interval]:
         """Return the set of highest density with probability `level`, as a list of intervals."""
-        return [Interval(*map(float, piece)) for piece in hpd(self, probability_level(level))]
+        return [Interval(*map(float, piece)) for piece in hpd(*self._good_for(level))]
 
     @quiet
     def optimal(self, loss: Loss) -> Optimum:
@@ -95,11 +95,12 @@ class Predictive(Distribution):
         below, above = checked_loss(loss).width / loss.early, loss.width / loss.late
         law = self._loss_law[0]
         if below + above < 1:
-            lower, upper = self.axis.inverse(law.quantiles(special.ndtri([below, above]) * [1, -1])).tolist()
+            scores = special.ndtri([below, above]) * [1, -1]
+            lower, upper = self.axis.inverse(law.good_for(scores).quantiles(scores)).tolist()
             confidence = max(0.0, float(1 - self.cdf(lower) - self.sf(upper)))
         else:
             score = special.ndtri([loss.late / (loss.early + loss.late)])
-            lower = upper = self.axis.inverse(law.quantiles(score)).item()
+            lower = upper = self.axis.inverse(law.good_for(score).quantiles(score)).item()
             confidence = 0.0
         return Optimum(lower, upper, confidence, float(self.risk(lower, upper, loss)))
 
@@ -121,6 +122,13 @@ class Predictive(Distribution):
     def __repr__(self) -> str:
         no_mean = [NoMean.WHY] if self._in_time.moments <= 1 else []
         return "\n".join([super().__repr__(), *no_mean, *(each.sentence for each in self.cautions)])
+
+    @quiet
+    def _good_for(self, level: float) -> tuple[Distribution, float]:
+        """Return the law with its digits checked near the ends of a set of that level, and the level."""
+        level = probability_level(level)
+        scores = special.ndtri((1 - level) / 2) * np.array([1, -1])
+        return Distribution(self.law.good_for(scores), self.name, self.axis), level
 
     @cached_property
     def _in_time(self) -> Law:

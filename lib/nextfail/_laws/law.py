@@ -54,6 +54,13 @@ class Law(ABC):
         """Return the mean where it has a closed form."""
         return None
 
+    def good_for(self, scores: Array) -> "Law":
+        """Return this law with its digits made good at the quantiles of these normal scores, or warn.
+
+        The result is not checked again. Most laws need no check.
+        """
+        return self
+
     def evaluate(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
         """Run `inside` on any flat array of values, in pieces of bounded memory."""
         low, high = self.support

@@ -33,6 +33,10 @@ class MidpointLaw(Law):
         """Those that both ranks have."""
         return min(self.first.moments, self.second.moments)
 
+    def good_for(self, scores: Array) -> Law:
+        first, second = self.first.good_for(scores), self.second.good_for(scores)
+        return MidpointLaw(first, second, self.gap, self.lower, self.log_time)
+
     def exact_mean(self) -> float | None:
         """Return the average of the two means, where both have closed forms."""
         first, second = self.first.exact_mean(), self.second.exact_mean()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +25,7 @@ from nextfail.known import KnownLife
 from nextfail.model import Model
 from nextfail.posterior import Posterior
 from nextfail.schemes import Scheme
+from nextfail.tables import Table
 from nextfail.theta import Rate
 from nextfail.validation import numbers, whole
 
@@ -153,13 +155,23 @@ class MixturePosterior(Posterior):
         """Draw the free parameters, by name: nodes by their weights, then moved by Metropolis steps."""
         rng, nodes = np.random.default_rng(rng), self.engine.ladder.nodes
         count = 1 if size is None else whole(size, "size")
+        # The moves take their strides from a crowd, and four of them part nearly all equal draws.
         points = nodes.points[rng.choice(len(nodes.weights), max(count, 100), p=nodes.weights)]
-        values = self.engine.prior.values(metropolis(self.engine.target.log_density, points, 6, rng)[:count])
+        values = self.engine.prior.values(metropolis(self.engine.target.log_density, points, 4, rng)[:count])
         return {name: float(x[0]) if size is None else x for name, x in values.items()}
+
+    def _repr_html_(self) -> str:
+        """Show the summary to two digits, since four take seconds."""
+        table = replace(self.model, digits=min(2, self.engine.ladder.digits)).fit(*self.samples).summary()
+        rows = (
+            [name, *(x and float(f"{x:.2g}") for x in row)]
+            for name, *row in zip(*table.values(), strict=True)
+        )
+        notes = [*table.notes, "These figures are rounded. For the model's full digits call summary()."]
+        return Table(list(table), rows, table.title, notes).to_html()
 
     def _histogram(self, name: str) -> tuple[Coordinate, Array, Array]:
         coordinates = self.engine.prior.coordinates
         if name not in coordinates:
             raise NoAnswer(f"{name!r} is not a free parameter", f"those are {list(coordinates)}")
-        column = list(coordinates).index(name)
-        return coordinates[name], *self.engine.ladder.histogram(lambda nodes: nodes.points[:, column])
+        return coordinates[name], *self.engine.ladder.histogram(list(coordinates).index(name))

@@ -12,14 +12,20 @@ from nextfail._numerics.special import normal_density, weighted_quantiles
 from nextfail.arrays import Array
 from nextfail.gaps import Gap
 
+_REACH = 8  # of the kernel, in widths; beyond it lies less than 1e-11
+_CELLS = 16  # to a width, where values are binned
+_SHARP = 0.1  # with a smaller relative spread, a gap's density may be steps although its chances agree
+_NARROWING, _WIDTHS = 1.4, 14  # the widths that are tried span a factor of 80
+
 
 class Blur:
     """A gap whose logarithm is blurred by a kernel of the given width. Its density dips below zero."""
 
     def __init__(self, gap: Gap, width: float) -> None:
         centres, self._weights = gap.nodes(min(gap.spread / 2, width / 1.5, 0.25), drop=25)
+        step = max(width, gap.spread) / 40  # fine enough for linear interpolation
         low, high = np.log(centres[[0, -1]])
-        self._logs = np.arange(low - 8 * width, high + 8 * width, max(width, gap.spread) / 40)
+        self._logs = np.arange(low - _REACH * width, high + _REACH * width, step)
         self._scores, self._width = (self._logs[:, None] - np.log(centres)) / width, width
 
     def cdf(self, g: Array) -> Array:
@@ -58,44 +64,49 @@ def _kernel(x: Array) -> Array:
 def spread(values: Array, weights: Array, width: float, step: float) -> tuple[Array, Array]:
     """Spread weighted values by the kernel over an even grid, which is at most `step` fine."""
     low, high = weighted_quantiles(values, weights, [1e-9, 1 - 1e-9])
-    coarse = width / 16
+    coarse, half = width / _CELLS, _REACH * _CELLS
     places = (np.clip(values, low, high) - low) / coarse
     cells, parts = places.astype(int), places % 1
     size = cells.max() + 2
     binned = np.bincount(cells, weights * (1 - parts), size) + np.bincount(cells + 1, weights * parts, size)
-    taps = _kernel(np.arange(-128, 129) / 16)
+    taps = _kernel(np.arange(-half, half + 1) / _CELLS)
     taps[1:-1] -= np.diff(taps, 2) / 6  # the binning and the interpolation blur as well, which this undoes
     heights = np.maximum(np.convolve(binned, taps), 0)
     places = np.arange(0, len(heights) - 1, max(step / coarse, len(heights) / 1e6))
     masses = np.interp(places, np.arange(len(heights)), heights)
-    return low + (places - 128) * coarse, masses / masses.sum()
+    return low + (places - half) * coarse, masses / masses.sum()
 
 
 def best_blur(
-    gap: Gap, coarse: tuple[Array, Array], fine: tuple[Array, Array], enough: float
+    gap: Gap, coarse: tuple[Array, Array], fine: tuple[Array, Array], leverage: Array, enough: float
 ) -> tuple[float, float]:
-    """Return the least error that a blur achieves between two rules of gains and weights, and its width."""
+    """Return the least error that a blur achieves between two rules of gains and weights, and its width.
 
-    def scores(law: Gap | Blur, gains: Array, weights: Array) -> Array:
-        return special.ndtri(np.clip(law.cdf(gains) @ weights, 1e-4, 1 - 1e-4))
+    For each row of gains, `leverage` turns the error of a chance into that of the result.
+    """
 
-    best = float(abs(scores(gap, *fine) - scores(gap, *coarse)).max()), 0.0
-    if best[0] <= enough and gap.spread > 0.1:
+    def results(law: Gap | Blur, gains: Array, weights: Array) -> Array:
+        return law.cdf(gains) @ weights * leverage
+
+    best = float(abs(results(gap, *fine) - results(gap, *coarse)).max()), 0.0
+    if best[0] <= enough and gap.spread > _SHARP:
         return best
     gains, weights = fine
-    low, high = weighted_quantiles(
-        np.log(np.clip(gains[len(gains) // 2], 1e-300, 1e300)), weights, [0.16, 0.84]
-    )
-    width, wider = (high - low) / 3, None
-    for _ in range(14):
+    logs = np.log(np.clip(gains[1], 1e-300, 1e300))
+    width, wider = np.ptp(weighted_quantiles(logs, weights, [0.16, 0.84])) / 3, None
+    for _ in range(_WIDTHS):
         if width < gap.spread / 2:
             break
         blur = Blur(gap, width)
-        found = scores(blur, *fine)
-        if wider is not None:  # the bias goes as the sixth power of the width
-            error = float((abs(found - scores(blur, *coarse)) + abs(found - wider) / 3).max())
+        found = results(blur, *fine)
+        if wider is not None:
+            # The bias goes as the sixth power of the width, so it is a sixth of the change. Allow twice that.
+            noise, bias = abs(found - results(blur, *coarse)), abs(found - wider) / 3
+            error = float((noise + bias).max())
             if error <= enough:
                 return error, width
             best = min(best, (error, width))
-        width, wider = width / 1.4, found
+            if noise.max() > 3 * best[0]:  # a narrower blur only leaves more of the staircase
+                break
+        width, wider = width / _NARROWING, found
     return best

@@ -8,7 +8,7 @@ import numpy as np
 from nextfail._engines.mixture.ladder import PROBES, Ladder
 from nextfail._engines.mixture.law import KernelLaw, MixtureLaw
 from nextfail._engines.mixture.prior import MixturePrior
-from nextfail._engines.mixture.quadrature import Nodes, Target
+from nextfail._engines.mixture.quadrature import Importance, Lattice, Nodes, Target
 from nextfail._engines.mixture.tails import tail_index
 from nextfail._laws.law import Law
 from nextfail._numerics.roots import maximize
@@ -23,7 +23,9 @@ from nextfail.samples import Sample
 
 _TERMS_AT_ONCE = 8_000  # arrays of this size stay in the cache
 _PARTNERS = {"p": "p", "theta1": "theta2", "theta2": "theta1", "a1": "a2", "a2": "a1"}
-_FEWEST_BINS = 16
+_FEWEST_BINS = 8  # of a condensed sample; enough to find the posterior, if not to weigh it
+_WITNESSES = 12  # points of the posterior at which a condensed likelihood is held against the exact one
+_ASTRAY = 16  # a misfit in log likelihood that may move the posterior by four standard deviations
 
 
 class MixtureEngine(FittedEngine):
@@ -33,20 +35,10 @@ class MixtureEngine(FittedEngine):
     def __init__(self, prior: MixturePrior, samples: Sequence[Sample], digits: int) -> None:
         self.prior, self.samples = prior, samples
         self.target = Target(self._logs, self._swapped, len(prior.free))
-        # Large samples are condensed, and more finely for as long as the posterior can tell.
-        exact, bins = [sample.observations for sample in samples], _FEWEST_BINS
-        while True:
-            self._seen = [_condensed(seen, bins) for seen in exact]
-            self.ladder = Ladder(self.target, digits, _size(self._seen))
-            if not prior.free or _size(self._seen) == _size(exact):
-                break
-            values = prior.values(self.ladder.nodes.points[resample(self.ladder.nodes.weights, 12)])
-            if (
-                np.ptp(self._log_likelihood(values, exact) - self._log_likelihood(values))
-                < self.ladder.tolerance
-            ):
-                break
-            bins *= 4
+        self._lives: dict[Nodes, Life] = {}
+        self._seen = [sample.observations for sample in samples]
+        maker = self._explore(10.0**-digits) if prior.free else None
+        self.ladder = Ladder(maker, digits, _size(self._seen))
         self.tolerance = self.ladder.tolerance / 2
 
     def time_after(self, gap: Gap, start: float | None, lower: bool) -> Law:
@@ -89,6 +81,21 @@ class MixtureEngine(FittedEngine):
         """Return the log likelihood plus the joint factor, at flat arrays of the free parameters."""
         return self._log_likelihood(values) + self.prior.log_factor(values)
 
+    def _explore(self, tolerance: float) -> Lattice | Importance:
+        """Find the posterior. Large samples are condensed, and more finely for as long as it can tell."""
+        exact, bins, misfit = self._seen, _FEWEST_BINS, np.inf
+        while True:
+            self._seen = [_condensed(seen, bins) for seen in exact]
+            if misfit > _ASTRAY:
+                small = self.target.dimension <= 3
+                maker = Lattice(self.target, tolerance) if small else Importance(self.target)
+                values = self.prior.values(maker.typical[:: len(maker.typical) // _WITNESSES])
+                wanted = self._log_likelihood(values, exact)
+            misfit = np.nan_to_num(np.ptp(wanted - self._log_likelihood(values)), nan=np.inf)
+            if misfit < tolerance or _size(self._seen) == _size(exact):
+                return maker
+            bins *= 2
+
     @cached_property
     def _mode(self) -> Array:
         nodes = self.ladder.nodes
@@ -96,7 +103,9 @@ class MixtureEngine(FittedEngine):
         return points[self.target.log_density(points).argmax() if points.size else 0]
 
     def _life(self, nodes: Nodes) -> Life:
-        return self.prior.life(self.prior.values(nodes.points))
+        if nodes not in self._lives:
+            self._lives[nodes] = self.prior.life(self.prior.values(nodes.points))
+        return self._lives[nodes]
 
     def _life_at(self, point: Array) -> Life:
         return self.prior.life({name: float(x) for name, x in self.prior.values(point).items()})
@@ -140,7 +149,7 @@ def _size(seen: Sequence[Observations]) -> int:
 
 def _condensed(seen: Observations, bins: int) -> Observations:
     """Condense in log time, unless that would save little: failures and exposures then get apart."""
-    if _size([seen]) <= 32 * bins:
+    if _size([seen]) <= 16 * bins:  # twice what it would leave: 4 ages a bin, of two kinds
         return seen
     unit = float(np.median(seen.failed_by.ages if len(seen.failed_by.ages) else seen.exposures.ages)) or 1.0
     return seen.mapped(lambda t: np.log(t / unit)).condensed(bins).mapped(lambda y: unit * np.exp(y))

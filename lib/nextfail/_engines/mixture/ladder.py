@@ -8,27 +8,30 @@ import numpy as np
 from scipy import special
 
 from nextfail._engines.mixture.blur import best_blur, spread
-from nextfail._engines.mixture.quadrature import Importance, Lattice, Nodes, Target
-from nextfail._numerics.special import probing, weighted_quantiles
+from nextfail._engines.mixture.quadrature import Importance, Lattice, Nodes
+from nextfail._numerics.special import normal_density, probing, weighted_quantiles
 from nextfail.advice import AccuracyWarning, NoAnswer
 from nextfail.arrays import Array
 from nextfail.gaps import Gap
 
 PROBES = [0.01, 0.16, 0.5, 0.84, 0.99]  # the quantiles at which accuracy is checked
-_MOST_NODES = 600_000
-_MOST_TERMS = 100_000_000  # nodes times observations
+_MOST_NODES = 600_000  # a few seconds, and some tens of megabytes
+_MOST_TERMS = 100_000_000  # nodes times observations: about ten seconds
+_NODES_ALLOWED = 30_000  # however many the observations
+_NODES_TO_DRAW = 350  # for each digit; with fewer a marginal density looks lumpy
 
 
 class Ladder:
     """Ever finer rules for a posterior. `nodes` is the first that agrees with the one before, to `error`."""
 
-    def __init__(self, target: Target, digits: int, observations: int) -> None:
-        self.digits, self.tolerance = digits, 10.0**-digits * (1 if target.dimension <= 3 else 0.5)
-        self._most = max(min(_MOST_NODES, _MOST_TERMS // (observations + 1)), 30_000)
+    def __init__(self, maker: Lattice | Importance | None, digits: int, observations: int) -> None:
+        # A lattice's next rung is far better than the last. A random rule's is only a little better.
+        self.digits, self.tolerance = digits, 10.0**-digits * (0.5 if isinstance(maker, Importance) else 1)
+        self._most = max(min(_MOST_NODES, _MOST_TERMS // (observations + 1)), _NODES_ALLOWED)
         self._rungs, self._level, self.error = [Nodes(np.empty((1, 0)), np.ones(1), 0.0)] * 2, 1, 0.0
-        self._maker: Lattice | Importance | None = None
-        if target.dimension:
-            self._maker = Lattice(target, self.tolerance) if target.dimension <= 3 else Importance(target)
+        self._maker = maker
+        self._histograms: dict[int, tuple[Array, Array]] = {}
+        if maker:
             self._rungs, self._level, self.error = [], 0, math.inf
         while self.error > self.tolerance and self._reaches(self._level + 1):
             self._level += 1
@@ -41,23 +44,26 @@ class Ladder:
         self.nodes = self._rungs[self._level]
         self._warn_if_short(self.error, "the posterior")
 
-    def resolve(self, gains: Callable[[Nodes], Array], gap: Gap, leeway: float = 1) -> tuple[Nodes, float]:
+    def resolve(
+        self, gains: Callable[[Nodes], Array], gap: Gap, leverage: Array, least: int = 0
+    ) -> tuple[Nodes, float]:
         """Return a rule and the width of a blur, with which P(gap ≤ gain) is right for each row of gains.
 
-        The error is that of the chance's normal score, and may be `leeway` times the tolerance.
+        Each row's error counts `leverage` times. The rule has at least `least` nodes.
         """
-        level, best = self._level, (math.inf, self.nodes, 0.0)
+        level = max(self._level, sum(len(rung.weights) < least for rung in self._rungs))
+        best = math.inf, self._rungs[level], 0.0
         coarse = gains(self._rungs[level - 1]), self._rungs[level - 1].weights
         while True:
             fine = gains(self._rungs[level]), self._rungs[level].weights
-            error, width = best_blur(gap, coarse, fine, self.tolerance * leeway)
+            error, width = best_blur(gap, coarse, fine, leverage, self.tolerance)
             if error <= best[0]:
                 best = error, self._rungs[level], width
-            if error <= self.tolerance * leeway or not self._reaches(level + 1):
+            if error <= self.tolerance or not self._reaches(level + 1):
                 break
             level, coarse = level + 1, fine
         if self.error <= self.tolerance:
-            self._warn_if_short(best[0] / leeway, "this result")
+            self._warn_if_short(best[0], "this result")
         return best[1:]
 
     def resolving(self, place: Callable[[Nodes], Array]) -> Nodes:
@@ -81,20 +87,30 @@ class Ladder:
     def smoothed(self, value: Callable[[Nodes], Array], steps: int) -> tuple[Array, Array]:
         """Return weighted values of a function, with no staircase against the log of a gap of `steps`."""
         probes = weighted_quantiles(value(self.nodes), self.nodes.weights, PROBES)[:, None]
-        nodes, width = self.resolve(lambda nodes: np.exp(value(nodes) - probes), Gap(steps, steps, 0.0))
+        gap, leverage = Gap(steps, steps, 0.0), 1 / normal_density(special.ndtri(PROBES))
+        nodes, width = self.resolve(lambda nodes: np.exp(value(nodes) - probes), gap, leverage)
         if not width:
             return value(nodes), nodes.weights
         values, weights = spread(value(nodes), nodes.weights, width, min(width / 8, steps**-0.5 / 2))
         return values[weights > 0], weights[weights > 0]
 
-    def histogram(self, value: Callable[[Nodes], Array]) -> tuple[Array, Array]:
-        """Return an even grid of a function's values and their masses, accurate enough to draw."""
-        level = self._level
-        while len(self._rungs[level].weights) < 1500 and level < self._level + 3 and self._reaches(level + 1):
+    def histogram(self, column: int) -> tuple[Array, Array]:
+        """Return an even grid of one coordinate's values and their masses, accurate enough to draw."""
+        if column not in self._histograms:
+            self._histograms[column] = self._histogram(column)
+        return self._histograms[column]
+
+    def _histogram(self, column: int) -> tuple[Array, Array]:
+        level, enough = self._level, _NODES_TO_DRAW * self.digits
+        while (
+            len(self._rungs[level].weights) < enough and level < self._level + 3 and self._reaches(level + 1)
+        ):
             level += 1
-        coarse, fine = ((value(nodes), nodes.weights) for nodes in self._rungs[level - 1 : level + 1])
+        coarse, fine = (
+            (nodes.points[:, column], nodes.weights) for nodes in self._rungs[level - 1 : level + 1]
+        )
         reach = np.ptp(weighted_quantiles(*fine, PROBES))
-        width = reach / 6
+        width = reach / 6  # about one standard deviation
 
         def density(values: Array, weights: Array, width: float) -> tuple[Array, Array]:
             grid, masses = spread(values, weights, width, min(width / 8, reach / 150))
@@ -121,7 +137,7 @@ class Ladder:
     def _warn_if_short(self, error: float, what: str) -> None:
         if error > 2 * self.tolerance:
             warnings.warn(
-                f"{what} has a numerical error of about {error:.0e}, short of {self.digits} digits: fix a "
+                f"{what} has a numerical error of about {min(error, 1):.0e}, short of {self.digits} digits: fix a "
                 "parameter, use narrower or smoother priors, or accept fewer with Mixture(..., digits=)",
                 AccuracyWarning,
                 stacklevel=2,

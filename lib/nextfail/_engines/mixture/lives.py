@@ -40,6 +40,22 @@ FAMILIES: dict[str, Callable[[Array, Any], tuple[Array, Array]]] = {
 }
 
 
+def _gompertz_mean(theta: Any, a: Any) -> Array:
+    z = theta / a  # past 500, exp z nears overflow and three terms of the series give seven digits
+    scaled = np.where(z < 500, np.exp(z) * special.exp1(z), (1 - (1 - 2 / z) / z) / z)
+    return np.where(a > 0, scaled / a, np.inf)
+
+
+_MEANS: dict[Family, Callable[[Any, Any], Array]] = {
+    "exponential": lambda theta, a: 1 / theta,
+    "rayleigh": lambda theta, a: np.sqrt(np.pi / 4 / theta),
+    "weibull": lambda theta, a: np.exp(special.gammaln(1 + 1 / a) - np.log(theta) / a),
+    "gompertz": _gompertz_mean,
+    "lomax": lambda theta, a: a / np.maximum(theta - 1, 0),
+    "burr12": lambda theta, a: special.beta(np.maximum(theta - 1 / a, 0), 1 / a) / a,
+}
+
+
 def growth(family: Family, t: Array, a: Any) -> tuple[Array, Array]:
     """Return Λ(t; a) and its derivative in t."""
     if isinstance(family, str):
@@ -65,6 +81,11 @@ class ComponentLife(Life):
         return oriented_hazards(cumulative, np.log(np.minimum(np.fmax(hazard, 0), _LARGEST)), lower)
 
     def mean(self, log: bool = False) -> Array:
+        known = _MEANS.get(self.family)
+        mean = known(np.asarray(self.theta), self.a) if known else self._summed_mean()
+        return np.log(mean) if log else mean
+
+    def _summed_mean(self) -> Array:
         """Sum t f(t) dt over log t = centre + unit · sinh x, which reaches any tail in a few steps."""
         centre, late = (self.age_at(np.array(hazard), log=True) for hazard in (1.0, np.e))
         unit, total, last = np.clip(late - centre, 1e-9, 1), np.zeros(()), np.zeros(())
@@ -75,8 +96,7 @@ class ComponentLife(Life):
             term = np.fmax(np.exp(2 * log_t + log_hazard - cumulative) * unit * np.cosh(x) * step, 0)
             usable = (log_t < 700) & (cumulative < np.inf)
             total, last = total + np.where(usable, term, 0), np.where(usable, term, last * (log_t >= 700))
-        mean = np.where(last > 1e-4 * total, np.inf, total)  # the sum has not settled within the floats
-        return np.log(mean) if log else mean
+        return np.where(last > 1e-4 * total, np.inf, total)  # the sum has not settled within the floats
 
 
 class MixtureLife(Life):
@@ -94,7 +114,7 @@ class MixtureLife(Life):
         first_behind, second_behind = np.fmin(second - first, 0), np.fmin(first - second, 0)
         first_alive, second_alive = p * np.exp(first_behind), (1 - p) * np.exp(second_behind)
         alive = first_alive + second_alive
-        lost = p * np.expm1(first_behind) + (1 - p) * np.expm1(second_behind)
+        lost = np.where(first > second, p, 1 - p) * np.expm1(first_behind + second_behind)
         cumulative = np.minimum(first, second) - np.where(alive > 0.5, np.log1p(lost), np.log(alive))
         failing = np.fmax(first_alive * first_rate, 0) + np.fmax(second_alive * second_rate, 0)
         return oriented_hazards(cumulative, np.log(np.minimum(failing / alive, _LARGEST)), lower)

@@ -67,16 +67,18 @@ class Coordinate:
     """
 
     def __init__(self, prior: Any) -> None:
-        from scipy.interpolate import CubicSpline
+        from scipy.interpolate import CubicSpline, PPoly
 
         self.opened = opened = OpenedPrior(prior)
-        scores = np.linspace(-_SCORES, _SCORES, 37)
+        scores = np.linspace(-_SCORES, _SCORES, 6 * _SCORES + 1)  # three knots to a unit keep the map smooth
         knots = opened.axis.forward(prior.ppf(special.ndtr(scores)))
         usable = (opened.limits[0] < knots) & (knots < opened.limits[1])
         scores, knots = (scores[usable], knots[usable]) if usable.sum() > 1 else (scores, scores)
         self.spline = CubicSpline(scores, knots, bc_type="natural")
         if self.spline(np.linspace(scores[0], scores[-1], 500), 1).min() <= 0:
             self.spline = CubicSpline(scores[[0, -1]], knots[[0, -1]], bc_type="natural")
+        slope = np.pad(self.spline.derivative().c, [(1, 0), (0, 0)])
+        self._both = PPoly(np.stack([self.spline.c, slope], axis=-1), self.spline.x)  # one look-up for two
 
     def value(self, y: Array) -> Array:
         """Return the parameter at the scores y."""
@@ -101,5 +103,5 @@ class Coordinate:
     def _line(self, y: Array) -> tuple[Array, Array]:
         """Return z and dz/dy."""
         inside = np.minimum(np.maximum(y, self.spline.x[0]), self.spline.x[-1])
-        slope = self.spline(inside, 1)
-        return self.spline(inside) + slope * (y - inside), slope
+        both = self._both(inside)
+        return both[..., 0] + both[..., 1] * (y - inside), both[..., 1]

@@ -23,10 +23,15 @@ Function = Callable[[Array], Array]
 _PRIMES = np.array([[2, 3, 5], [7, 11, 13], [17, 19, 23]])  # their roots give irrational turns and shifts
 # Over 1 + digits, the first rung's step in standard deviations: 0.86 for four digits, mostly enough.
 _FIRST_STEP = 4.3
+_LEFT_OUT = 1e-3  # of the tolerance: the density, against its peak, at which a lattice ends
+_SIDE = 2**20  # a lattice's places along each axis, so that three fit in one integer
 _FREEDOM = 6  # of the proposal's Student laws, whose tails must outlast the posterior's
+_PARTS = 12  # of the proposal: several for each of two modes, to follow curved ridges
+_BLOCK = 2048  # the particles of importance sampling, its first rung, and the nodes weighed at once
+_MOST_STAGES = 300  # of tempering; 10,000 failures take fewer than ten
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Nodes:
     """Points (one a row), their weights, which sum to 1, and the logarithm of the total mass."""
 
@@ -91,6 +96,7 @@ def metropolis(
     size, density = len(points), log_density(points)
     for move in range(moves):
         # Differences between particles have the posterior's own scales, and join its modes.
+        # They are shortened up to twentyfold for narrow modes, and a jitter parts equal particles.
         stride = points[rng.permutation(size)] - points[rng.permutation(size)]
         tried = points + stride * 10 ** rng.uniform(-1.3, 0.1, (size, 1)) + rng.normal(0, 1e-4, points.shape)
         if jump and move == 0:
@@ -111,7 +117,8 @@ def explore(target: Target, size: int) -> tuple[Array, Array]:
             "the data are impossible under every value tried from the prior",
             "check the unit of time, the priors and the joint factor",
         )
-    for _ in range(300):
+    for _ in range(_MOST_STAGES):
+        # A stage keeps an effective 1 / 2.5 of the particles, and the last may keep a quarter.
         step, alive = 1 - power, np.isfinite(fit).sum()
         while (normalized(step * fit) ** 2).sum() * alive > (4 if step == 1 - power else 2.5):
             step *= 0.7
@@ -131,8 +138,8 @@ class Lattice:
 
     def __init__(self, target: Target, tolerance: float) -> None:
         self.target, self.tolerance = target, tolerance
-        points, weights = explore(target, 256)
-        typical = points[resample(weights, 96)]
+        points, weights = explore(target, 256)  # few will do, since the flood finds what adjoins them
+        self.typical = typical = points[resample(weights, 96)]
         low, self.centre, high = np.quantile(typical, [0.05, 0.5, 0.95], axis=0)
         self.reach = 0.7 * (high - low) + 1e-6  # beyond it the nodes thin out, so long tails cost little
         self.seeds = self._squeezed(np.concatenate([points, target.mirror(points)]))
@@ -153,27 +160,27 @@ class Lattice:
         return self.centre + self.reach * np.sinh(y / self.reach)
 
     def _log_density(self, y: Array) -> Array:
-        y = np.clip(y, -30 * self.reach, 30 * self.reach)
+        y = np.clip(y, -30 * self.reach, 30 * self.reach)  # sinh 30 lies past all mass
         return self.target.log_density(self._stretched(y)) + np.log(np.cosh(y / self.reach)).sum(axis=1)
 
     def nodes(self, level: int, most: int) -> Nodes | None:
         dimension = self.target.dimension
         basis = self.basis * _FIRST_STEP / (1 - np.log10(self.tolerance)) * 2 ** (-level / dimension)
         shift = (level * np.sqrt(_PRIMES[0, :dimension])) % 1  # no two rungs share their errors
-        depth = (np.log(1000 / self.tolerance) + level) * 3 / dimension
-        shape = (2**20,) * dimension
-        axes = (2**20) ** np.arange(dimension)
+        depth = (level - np.log(_LEFT_OUT * self.tolerance)) * 3 / dimension
+        shape = (_SIDE,) * dimension
+        axes = _SIDE ** np.arange(dimension)
         neighbours = np.outer([1, -1, 2, -2], axes).ravel()
 
         def place(keys: NDArray[np.intp]) -> Array:
-            return (np.stack(np.unravel_index(keys, shape), axis=1) - 2**19 + shift) @ basis
+            return (np.stack(np.unravel_index(keys, shape), axis=1) - _SIDE // 2 + shift) @ basis
 
-        start = np.rint(self.seeds @ np.linalg.inv(basis) - shift).astype(np.intp) + 2**19
+        start = np.rint(self.seeds @ np.linalg.inv(basis) - shift).astype(np.intp) + _SIDE // 2
         wanted = np.ravel_multi_index(tuple(start.T), shape, mode="clip")
         wanted = (wanted[:, None] + np.append(0, neighbours[: 2 * dimension])).ravel()
         keys, log_weights = np.empty(0, np.intp), np.empty(0)
         while True:
-            wanted = np.sort(wanted[(wanted >= 0) & (wanted < axes[-1] * 2**20)])
+            wanted = np.sort(wanted[(wanted >= 0) & (wanted < axes[-1] * _SIDE)])
             new = np.setdiff1d(wanted[np.diff(wanted, prepend=-1) > 0], keys, assume_unique=True)
             if not len(new):
                 break
@@ -195,13 +202,12 @@ class Importance:
 
     def __init__(self, target: Target) -> None:
         self.target = target
-        points, weights = explore(target, 2048)
-        points = points[resample(weights, len(points))]
-        parts = 12
-        self.shares = np.full(parts, 1 / parts)
-        self.centres = points[np.linspace(0, len(points) - 1, parts).astype(int)]
+        points, weights = explore(target, _BLOCK)
+        self.typical = points = points[resample(weights, len(points))]
+        self.shares = np.full(_PARTS, 1 / _PARTS)
+        self.centres = points[np.linspace(0, len(points) - 1, _PARTS).astype(int)]
         self.roots = np.tile(
-            np.linalg.cholesky(np.cov(points.T) + 1e-12 * np.eye(target.dimension)), (parts, 1, 1)
+            np.linalg.cholesky(np.cov(points.T) + 1e-12 * np.eye(target.dimension)), (_PARTS, 1, 1)
         )
         self._adapt(points, rounds=15)
 
@@ -230,7 +236,7 @@ class Importance:
             self.shares = counts / counts.sum()
 
     def nodes(self, level: int, most: int) -> Nodes | None:
-        size, dimension = 2 ** (11 + level), self.target.dimension
+        size, dimension = _BLOCK * 2**level, self.target.dimension
         if size > most:
             return None
         cube = _sobol(dimension + 2, size, seed=level + 1)
@@ -239,8 +245,8 @@ class Importance:
         points = special.ndtri(cube[:, 1:-1]) * radius[:, None]
         for index, (centre, root) in enumerate(zip(self.centres, self.roots, strict=True)):
             points[part == index] = centre + points[part == index] @ root.T
-        blocks = np.split(points, size // 2048)
+        blocks = np.split(points, size // _BLOCK)
         proposal = np.concatenate([special.logsumexp(self._log_parts(block)[0], axis=0) for block in blocks])
         nodes = Nodes.of(points, self.target.log_density(points) - proposal - np.log(size))
-        self._adapt(nodes.points[resample(nodes.weights, min(size, 8192))], rounds=4)
+        self._adapt(nodes.points[resample(nodes.weights, min(size, 4 * _BLOCK))], rounds=4)
         return nodes

@@ -29,13 +29,17 @@ def mixture_intervals(
     test = experiment.test
 
     @lru_cache(maxsize=4)
-    def predict(posterior: Any, rank: int, new: Any, lam: float) -> SimpleNamespace:
+    def tabulate(posterior: Any, rank: int, new: Any) -> SimpleNamespace:
         future = posterior.predict(rank, new=new)
-        lower, upper, end = future.ppf([lam / 2, 1 - lam / 2, 0.998])
-        t = future.support.lower + (end - future.support.lower) * _PLACES
-        return SimpleNamespace(
-            rank=rank, new=new, interval=(lower, upper), end=end, t=t, density=future.pdf(t)
-        )
+        now = future.support.lower
+        end = now + 1.2 * (future.ppf(0.99) - now)  # a farther quantile would need finer nodes
+        t = now + (end - now) * _PLACES
+        return SimpleNamespace(future=future, rank=rank, new=new, end=end, t=t, density=future.pdf(t))
+
+    @lru_cache(maxsize=4)
+    def predict(posterior: Any, rank: int, new: Any, lam: float) -> SimpleNamespace:
+        curve = tabulate(posterior, rank, new)
+        return SimpleNamespace(**vars(curve), interval=curve.future.interval(1 - lam))
 
     def compute(r: int, N: int, s: int, lam: float, **values: Any) -> SimpleNamespace:
         posterior, later, truth = experiment.run(**values)
@@ -86,7 +90,7 @@ def _draw(result: SimpleNamespace, left: Panel, right: Panel) -> None:
     titles = f"Rank {same.rank} of this test", f"Rank {new.rank} of {new.new.n} new units"
     for panel, future, title in zip((left, right), (same, new), titles, strict=True):
         t, density = future.t, future.density
-        end = max([future.end, *result.came]) if panel is left else future.end
+        end = max([future.end, future.interval[1], *(result.came if panel is left else ())])
         # Late in a long test the wait is short, and would be a spike on an axis from 0.
         panel.axes((max(0, t[0] - 3 * (end - t[0])), end), (0, 1.05 * density.max()), "age", "density", title)
         lower, upper = future.interval

@@ -16,7 +16,7 @@ from nextfail_workbook.widgets.explorer import Explorer
 
 from .experiment import Experiment, scheme_controls
 
-_DOTS, _CURVES = 300, 10
+_DOTS, _CURVES = 200, 8
 _ENDS = [0.05, 0.95]
 _SHARES = np.linspace(0, 1, 101)
 
