@@ -6,6 +6,7 @@ parameters, with a vectorized log posterior.
 
 import math
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -51,11 +52,15 @@ class Chain:
         return self.parts(t)[0].sum(axis=0)
 
     def log_posterior(self) -> Array:
-        x, (alive, hazard) = self.points.T, self.parts(TIMES)
+        x = self.points.T
         prior = 1.5 * special.log_expit(x[0]) + 2 * special.log_expit(-x[0])
         prior += x[1] - np.exp(x[1]) + x[2] - np.exp(x[2]) / 2 + (2 * x[3:] - 2 * np.exp(x[3:])).sum(axis=0)
+        return np.fmax(prior + self.log_likelihood(), -np.inf)
+
+    def log_likelihood(self) -> Array:
+        alive, hazard = self.parts(TIMES)
         failed = np.log((alive * hazard).sum(axis=0)).sum(axis=1)
-        return np.fmax(prior + failed + (UNITS - SEEN) * np.log(alive[:, :, -1].sum(axis=0)), -np.inf)
+        return np.fmax(failed + (UNITS - SEEN) * np.log(alive[:, :, -1].sum(axis=0)), -np.inf)
 
     def drawn_waits(self) -> Array:
         """Quantiles of one drawn future for each point."""
@@ -157,6 +162,47 @@ def medians() -> None:
         )
 
 
+def million_draws() -> Array:
+    """The plainest simulation: a million draws from the prior, resampled by likelihood, and a future each."""
+    rng = np.random.default_rng(0)
+    shares, wear = rng.beta(1.5, 2, 10**6), rng.exponential([1, 2], (10**6, 2))
+    points = np.c_[special.logit(shares), np.log(wear)]
+    logs = np.concatenate([Chain(block).log_likelihood() for block in np.split(points, 500)])
+    return Chain(points[rng.choice(10**6, 10**6, p=special.softmax(logs))]).drawn_waits()
+
+
+def slow_cases() -> None:
+    def fit(model: nf.Mixture):
+        return replace(model).fit(nf.censored(TIMES, n=UNITS))
+
+    ordered = replace(PAPER, log_factor=lambda p, theta1, theta2, a1, a2: np.where(a1 < a2, 0, -np.inf))
+    unknown = nf.Component("gompertz", theta=stats.gamma(0.01, scale=100), a=2)
+    cases = {
+        "a jumping joint factor": lambda: fit(ordered).predict(RANK).interval(),
+        "a very vague prior": lambda: (
+            fit(nf.Mixture(unknown, unknown, PAPER.weight)).predict(RANK).interval()
+        ),
+        "the median of 1,000,001": lambda: fit(PAPER).predict_median(10**6 + 1).interval(),
+        "a tail of 1e-9": lambda: fit(PAPER).predict(UNITS).isf(1e-9),
+        "an even median's mean": lambda: fit(PAPER).predict_median(4).mean(),
+        "an even median's optimum": lambda: fit(PAPER).predict_median(4).optimal(nf.Loss(1, 5, 20)),
+        "the summary": lambda: fit(PAPER).summary(),
+        "a notebook's display": lambda: fit(PAPER)._repr_html_(),
+    }
+    start = time.process_time()
+    with np.errstate(all="ignore"):
+        million_draws()
+    unit = time.process_time() - start
+    print(f"Slow cases, each with its fit, against a million-draw simulation ({unit:.1f} s)")
+    for name, case in cases.items():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            start = time.process_time()
+            case()
+        ratio = (time.process_time() - start) / unit
+        print(f"  {name:<28}{ratio:>6.2f}{'  with a warning' * bool(caught)}", flush=True)
+
+
 def main() -> None:
     if find_spec("emcee"):
         race()
@@ -164,3 +210,4 @@ def main() -> None:
     else:
         print('Skipped emcee: not installed. Add the peers with pip install -e ".[benchmark]".\n')
     medians()
+    slow_cases()
