@@ -132,6 +132,7 @@ class DataPanel:
 
     def _read(self, model: str | None = None) -> None:
         self._reading, self._saved.value = None, ""
+        self.findings.show(None)
         try:
             options = Options.of({name: box.value.strip() or None for name, box in self.options.items()})
             self._reading = understand(self._source, options, self._name)
@@ -141,9 +142,10 @@ class DataPanel:
                 self._fold.selected_index = 0
         else:
             self._say(f"Read {self._name}: {self._reading.summary}.", *self._reading.notes, colour=style.DATA)
-        groups = list(self._reading.groups) if self._reading else []
+        groups = self._reading.groups if self._reading else {}
+        fullest = max(groups, key=lambda label: groups[label].sample.m, default=None)
         with self._filling():
-            self.group.options, self.group.value = groups, next(iter(groups), None)
+            self.group.options, self.group.value = list(groups), fullest
         self.group.layout.display = None if groups else "none"
         self.save_button.disabled = self._reading is None
         self._explore(model)

@@ -35,9 +35,9 @@ class Findings:
         self.fold.observe(lambda _: self._fill_fold(), "selected_index")
 
     def show(self, study: Study | None, refusal: str = "") -> None:
-        """Show a study, or why there is none. Groups and forecasts are in the fold, so they open it."""
+        """Show a study, or why there is none, under the last warnings. Groups and forecasts open the fold."""
         self._study, self._refusal, self.tables.value = study, refusal, ""
-        alerts = study.alerts if study else []
+        alerts = study.alerts if study else self.alerts if refusal else []
         if alerts != self.alerts:
             for widget in self.warnings.children:
                 widget.close()
