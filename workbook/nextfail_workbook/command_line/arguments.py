@@ -110,13 +110,7 @@ def _add_model(parser: argparse.ArgumentParser, default: str) -> None:
     ask("--model", default=default, type=_model_name, help=f"{', '.join(names)}; default: %(default)s")
     ask("--level", type=float, default=0.95, help="the probability of each interval; default: %(default)s")
     ask("--shape", type=float, help="a known shape; for the lognormal and the normal, a known sigma")
-    ask(
-        "--shape-between",
-        type=float,
-        nargs=2,
-        metavar=("LOW", "HIGH"),
-        help="a prior that puts 95%% on a shape in this range",
-    )
+    ask("--shape-between", type=float, nargs=2, metavar=("LOW", "HIGH"), help="a 95%% prior on that shape")
     usual = "time, unless units left only at failures" if default == "weibull" else "failure"
     ask(
         "--stopped",

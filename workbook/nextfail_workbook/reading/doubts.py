@@ -147,7 +147,7 @@ def _rounding(reading: Reading, limits: Callable[[nf.Sample], Limits]) -> Doubt 
     elif before:
         effect = "they are too coarse for this model to answer"
     else:
-        effect = after and "there is an answer"
+        effect = "there is an answer" if after else None
     if not effect:
         return None
     finding = (

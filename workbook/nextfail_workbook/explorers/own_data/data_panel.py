@@ -2,7 +2,7 @@
 
 import html
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
@@ -62,10 +62,10 @@ class DataPanel:
         self.examples.observe(self._picked, "value")
         self.read_button.on_click(self._pasted)
         self.save_button.on_click(lambda _: self._save())
-        self.group.observe(lambda _: self._is_filling or self._explore(), "value")
-        self.next.observe(lambda _: self._is_filling or self._find(), "value")
+        self._watch(self.group, self._explore)
+        self._watch(self.next, self._find)
         for box in self.options.values():
-            box.observe(lambda _: self._is_filling or self._read(), "value")
+            self._watch(box, self._read)
 
     @property
     def sample(self) -> nf.Sample:
@@ -97,6 +97,9 @@ class DataPanel:
             self._load(Path(path), os.path.basename(path), path)
         else:
             self._load(self.paste.value, "the pasted data")
+
+    def _watch(self, widget: Any, react: Callable[[], None]) -> None:
+        widget.observe(lambda _: None if self._is_filling else react(), "value")
 
     @contextmanager
     def _filling(self) -> Iterator[None]:
