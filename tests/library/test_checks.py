@@ -168,7 +168,7 @@ NOTED = {
     "but one": lambda lives: np.append(lives[0], np.ceil(lives[1:] / 50) * 50),
     "as end - start": lambda lives: (40 * lives + np.ceil(lives / 50) / 10) - 40 * lives,
     "to two figures": lambda lives: np.array([float(f"{life:.2g}") for life in lives]),
-    "with 1 for 0": lambda lives: np.maximum(np.round(lives / 40) * 40, 1),
+    "with 5 for 0": lambda lives: np.maximum(np.round(lives / 20) * 20, 5),
 }
 
 

@@ -77,6 +77,7 @@ def rounding(sample: Sample) -> Rounding | None:
     marks, heaps = _merged(ages, counts, ~_dwarfed(gaps, _CLUSTER)[:-1])
     # A few failures between far larger heaps, or before them, are off the grid.
     kept = ~_dwarfed(np.append(np.inf, heaps), 4)[1:] | (heaps > max(3, heaps.sum() / 100))
+    kept[0] |= heaps[0] > 3  # it may stand for the age 0
     marks, heaps = marks[kept], heaps[kept]
     gaps = np.diff(marks, prepend=0)
     even = np.isclose(gaps[1:], gaps[:-1], rtol=0.15, atol=0)
