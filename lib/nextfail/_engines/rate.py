@@ -160,6 +160,7 @@ class ExponentialLaw(GridLaw):
         if abs(score) > 4:
             return None
         gap, late, (nodes, weights) = self.gap, score > 0, self.average.rule
+        nodes, weights = nodes[weights > 1e-15], weights[weights > 1e-15]  # the rest serve far tails only
         # Were G a Gamma variable, the wait would be a multiple of an F variable.
         wait = gap.mean * b / a * special.fdtri(2 / gap.spread**2, 2 * a, special.ndtr(score))
         for _ in range(5):
@@ -168,7 +169,7 @@ class ExponentialLaw(GridLaw):
                 tails = special.gammainc(a, x) if late else special.gammaincc(a, x)
                 slopes = np.exp(a * np.log(x) - x - math.lgamma(a))
             else:
-                x = np.exp(nodes[0]) * wait
+                x = np.exp(nodes) * wait
                 tails, slopes = gap.sf(x) if late else gap.cdf(x), x * np.exp(gap.logpdf(x))
             reached = special.ndtri((weights @ tails).item()) * (-1 if late else 1)
             wait *= np.exp((score - reached) * normal_density(reached) / (weights @ slopes).item())
