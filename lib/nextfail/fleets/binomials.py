@@ -59,7 +59,7 @@ class Stretch:
     def __init__(self, sums: Sums, low: int, high: int, blur: float) -> None:
         weights, means, variances = sums.weights, sums.means, sums.variances
         # By Bernstein's inequality, a node's count is farther from its mean only with a negligible chance.
-        depth = np.log(np.maximum(abs(weights) / NEGLIGIBLE, 1))
+        depth = np.log(np.maximum(abs(weights) / (NEGLIGIBLE if low else _DAMPING / 100), 1))
         reach = np.hypot(depth / 3 + np.sqrt(depth**2 / 9 + 2 * depth * variances) + 1, _BLUR_REACH * blur)
         distance, half = abs(means - (low + high) / 2), (high - low) / 2
         near = (distance < reach + half) & (depth > 0)
