@@ -97,11 +97,13 @@ class FieldSample(Sample):
     """A life test kept as rows, so that it costs no more than they do, however many units they count.
 
     Survivors of the greatest age in the data are running, and the others withdrawn, as in `life_data`.
+    A failure's interval may end past them, as it does when ages are rounded, if it begins no later.
     """
 
     def __init__(self, rows: Rows) -> None:
         alive = rows.upper == np.inf
-        end = float(np.where(alive, rows.lower, rows.upper).max())
+        oldest = rows.lower[alive].max(initial=-np.inf)
+        end = float(oldest if oldest == rows.lower.max() else np.where(alive, rows.lower, rows.upper).max())
         failures, running = int(rows.count[~alive].sum()), int(rows.count[alive & (rows.lower == end)].sum())
         at_a_failure = not running or bool((~alive & (rows.lower == end)).any())
         vars(self).update(
@@ -127,7 +129,7 @@ class FieldSample(Sample):
 
     @property
     def end(self) -> float:
-        """The greatest age in the data."""
+        """The age of the running units, or else the greatest in the data."""
         return self._totals[2]
 
     @property

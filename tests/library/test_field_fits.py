@@ -244,6 +244,18 @@ def test_refusals_name_the_way_out(call, words):
         call()
 
 
+def test_survivors_still_run_if_a_failures_interval_only_straddles_their_age():
+    rounded = nf.inspections([2.5, 6.5, 7], [3.5, 7.5, np.inf], [1, 1, 8])
+    assert (rounded.running, rounded.end) == (8, 7)
+    later = nf.inspections([2.5, 7.5, 7], [3.5, 8.5, np.inf], [1, 1, 8])
+    assert (later.running, later.in_service, later.end) == (0, 8, 8.5)
+
+
+def test_one_failure_is_answered_with_a_caution():
+    posterior = nf.Weibull(stopped="time").fit(nf.censored([5], 20, until=9))
+    assert "next to nothing of the shape" in repr(posterior)
+
+
 def test_a_count_says_which_survivors_it_leaves_out():
     posterior = nf.Weibull().fit(nf.datasets.bearing_cages())
     assert "leaves out 1,695 of the 1,697" in repr(posterior.predict_count(2350))

@@ -20,6 +20,7 @@ from nextfail.standards import Standard
 _SHAPES = 0.02, 50.0  # of 1/σ, where its prior must be cut off: far beyond any that lives have
 _END_DENSITY = 1e-3  # of the peak; with more at a cut, the answer would depend on where that is
 _SAME = 1e-14  # times that differ by a smaller share differ by rounding
+_ONE_FAILURE = Caution("one failure says next to nothing of the shape", "give $shape_prior")
 
 
 def free_scale(
@@ -36,7 +37,8 @@ def free_scale(
     axis = (LogAxis if log_time else LinearAxis)(centre, unit)
     likelihood, flaw = StandardLikelihood(standard, axis, samples), _flaw(seen, order)
     if not flaw:
-        return SlopeEngine(likelihood, FlatSlope(order), stopped_by_time), []
+        lone = [_ONE_FAILURE] if sum(each.m for each in samples) == 1 else []
+        return SlopeEngine(likelihood, FlatSlope(order), stopped_by_time), lone
     low, high = np.array(_SHAPES) * (unit if log_time else 1)
     engine = SlopeEngine(likelihood, BoundedSlope(low, high), stopped_by_time)
     log_densities = engine.log_flat_marginal(np.log(np.append([low, high], engine.grid.outer)))

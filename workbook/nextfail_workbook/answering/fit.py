@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import nextfail as nf
-from nextfail.advice import Caution
 from nextfail_workbook.families import FAMILIES
 
 from .question import ModelChoice
@@ -49,8 +48,8 @@ class Fit:
         if not pooled or self.check.passed is None:
             return str(self.check.verdict)
         if self.check.passed:
-            return f"{self.check.finding} But the check cannot see that unlike units are pooled."
-        return f"{self.check.finding} Pooling unlike units can cause that."
+            return f"{self.check.finding} But the check cannot see the pooling."
+        return f"{self.check.finding} The pooling can cause that."
 
     @property
     def weights(self) -> dict[str, float]:
@@ -102,6 +101,4 @@ class Fit:
     def cautions(self, *results: Any) -> list[str]:
         """What the library says against the posterior, and against results drawn from it."""
         found = [caution for source in (self.posterior, *results) for caution in source.cautions]
-        if self.choice.shape_is_free and self.sample.m < 2:
-            found.append(Caution("one failure says next to nothing of the shape", "give $shape_prior"))
         return list(dict.fromkeys(as_sentence(caution.worded(**IN_OPTIONS)) for caution in found))

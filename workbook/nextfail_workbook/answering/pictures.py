@@ -70,7 +70,7 @@ def _draw_staircase(sample: nf.Sample, panel: Panel) -> None:
     rows = sample.rows
     order = np.argsort(rows.upper)[: np.isfinite(rows.upper).sum()]
     shown = np.unique(np.linspace(0, len(order) - 1, min(len(order), _MOST_STEPS)).astype(int))
-    times = np.r_[0, rows.upper[order][shown], sample.end]
+    times = np.r_[0, np.minimum(rows.upper[order][shown], sample.end), sample.end]
     failed = np.r_[0, np.cumsum(rows.count[order])[shown], sample.m]
     panel.line(times, failed, style.DATA, "seen so far", drawstyle="steps-post", lw=1.8)
     panel.points(sample.end, sample.m, style.DATA, ms=5)

@@ -123,9 +123,7 @@ def _pooling(reading: Reading, false_alarms: float) -> Doubt | None:
         suspects.append(column)
     if not suspects:
         return None
-    finding = (
-        f"Unlike units are pooled: {'; '.join(reasons)}. An answer for the pool may hold for none of them."
-    )
+    finding = f"Different units are pooled: {'; '.join(reasons)}. An answer for the pool may hold for none."
     if name := next((column.name for column in suspects if not column.binned), None):
         return Doubt("pooled", finding, f"To answer for each value of {name!r}", {"group": name})
     return Doubt(

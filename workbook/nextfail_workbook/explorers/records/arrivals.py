@@ -52,7 +52,8 @@ def record_arrivals(series: ArrayLike | None = None) -> Explorer:
         seen, waiting = shown[shown <= result.n], shown[shown > result.n]
         kept = spread_over(result.values.size, _MOST_POINTS) - 1
         positions, values = result.positions[kept], result.values[kept]
-        panel.points(waiting, data.values[waiting - 1], style.GUIDE, "still to come", mfc="white", ms=5)
+        if len(waiting):
+            panel.points(waiting, data.values[waiting - 1], style.GUIDE, "still to come", mfc="white", ms=5)
         standing = np.r_[positions, result.n + 0.4], np.r_[values, values[-1]]
         panel.line(*standing, style.DATA, "standing record", drawstyle="steps-post", lw=1.5)
         panel.segments(positions, data.values[positions - 1], positions, values, style.GUIDE, lw=1, ls=":")
