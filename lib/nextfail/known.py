@@ -19,7 +19,7 @@ from nextfail.lives import Life
 from nextfail.predictive import Predictive
 from nextfail.samples import Sample
 from nextfail.schemes import Scheme, as_scheme
-from nextfail.validation import numbers, probabilities, whole
+from nextfail.validation import generator, numbers, probabilities, whole
 
 
 class KnownLife:
@@ -89,6 +89,20 @@ class KnownLife:
     def mean(self) -> float:
         """Return the mean life, or infinity if there is none."""
         return float(self.life.mean())
+
+    def var(self) -> float:
+        """Return the variance, or infinity if there is none."""
+        return self.predict(1, new=1).var()
+
+    def std(self) -> float:
+        """Return the standard deviation, or infinity if there is none."""
+        return math.sqrt(self.var())
+
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None, random_state: Any = None
+    ) -> Any:
+        """Draw lives, unsorted. `rng`, or scipy's `random_state`, is a numpy Generator or a seed."""
+        return self.ppf(generator(rng, random_state).random(size))
 
     @quiet
     def log_likelihood(self, sample: Sample) -> float:

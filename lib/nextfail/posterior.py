@@ -84,7 +84,9 @@ class Posterior:
         """
         future = Future.of(self.sample, new)
         question = methodcaller("time_after", future.gap_to(rank), future.start, future.scheme.lower)
-        return Predictive.of(self.engine, question, future.name(rank))
+        predictive = Predictive.of(self.engine, question, future.name(rank))
+        predictive.cautions = self._left_out(new)
+        return predictive
 
     def predict_ranks(
         self, ranks: Iterable[int], level: float = 0.95, new: Scheme | int | None = None

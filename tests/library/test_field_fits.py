@@ -12,7 +12,7 @@ import nextfail as nf
 SAMPLE = nf.inspections(*ROWS.T)
 AGES = np.array([20.0, 110.0, 400.0])
 BOX = (3.3, 8.5), (0.15, 5)
-SHAPE_PRIOR = stats.lognorm(0.25, scale=2)
+SHAPE_PRIOR, VAGUE_PRIOR = stats.lognorm(0.25, scale=2), stats.gamma(0.001, scale=1000)
 ALL_MODELS = [
     nf.Exponential(),
     nf.GeneralizedExponential(rate=0.01),
@@ -35,6 +35,7 @@ def shape_prior(prior):
         (nf.Lognormal(), (lognormal, *BOX)),
         (nf.Normal(), (stats.norm, (-150, 550), (20, 1500))),
         (nf.Weibull(stopped="time"), (weibull, *BOX, lambda sigma: -2 * np.log(sigma))),
+        (nf.Weibull(shape=VAGUE_PRIOR), (weibull, *BOX, shape_prior(VAGUE_PRIOR))),
         (nf.Weibull(shape=SHAPE_PRIOR), (weibull, *BOX, shape_prior(SHAPE_PRIOR))),
         (
             nf.Weibull(shape=stats.uniform(1, 2)),
@@ -259,5 +260,6 @@ def test_one_failure_is_answered_with_a_caution():
 def test_a_count_says_which_survivors_it_leaves_out():
     posterior = nf.Weibull().fit(nf.datasets.bearing_cages())
     assert "leaves out 1,695 of the 1,697" in repr(posterior.predict_count(2350))
+    assert "leaves out 1,695" in repr(posterior.predict(7))
     assert "forecast()" in repr(posterior.predict_ranks([7, 8]))
     assert "leaves out" not in repr(posterior.predict_count(2350, new=5))

@@ -149,6 +149,8 @@ def test_the_shifted_exponential_has_its_closed_forms():
 def test_a_known_life_against_scipy(life, law):
     assert life.ppf([0, 1e-9, 0.3, 1]) == pytest.approx(law.ppf([0, 1e-9, 0.3, 1]), rel=1e-7)
     assert life.mean() == pytest.approx(law.mean(), rel=1e-7)
+    assert life.std() == pytest.approx(np.nan_to_num(law.std(), nan=np.inf), rel=1e-5)
+    assert stats.kstest(life.rvs(500, random_state=1), law.cdf).pvalue > 0.01
     assert life.logpdf(70) == pytest.approx(law.logpdf(70))
     assert life.log_likelihood(SAMPLE) == pytest.approx(log_likelihood(law, ROWS))
     twentieth = life.predict(20, new=30)

@@ -27,6 +27,7 @@ class KnownEngine(Engine):
         far = np.minimum(self.life.age_at(np.array(_FAR)), 1e300)
         index = float(abs(far) * np.exp(self.life.hazards(far)[1])) if self.least == 0 else np.inf
         law.moments = round(index * (gap.steps if lower else gap.last_rate), 9)
+        law.exact_tails = True
         return law
 
     def nodes(self, place: Function | None = None) -> tuple[Life, Array]:

@@ -69,11 +69,14 @@ def given_scale(
     standard: Standard, log_time: bool, samples: Sequence[Sample], prior: Any, power: int
 ) -> SlopeEngine:
     """Fit under a scipy prior on the parameter whose `power` is 1/σ."""
-    seen, unit = [sample.observations for sample in samples], typical(prior) ** -power
+    seen = [sample.observations for sample in samples]
     if not any(each.m for each in samples):
         raise NoAnswer("there is no failure yet, so these data cannot fix the scale", "use $no_failure")
     _require_a_survivor(seen)
-    axis = (LogAxis if log_time else LinearAxis)(_standardization(seen, log_time)[0], unit)
+    centre, unit = _standardization(seen, log_time)
+    if fit_one_instant(seen):  # the data have no spread of their own
+        unit = typical(prior) ** -power
+    axis = (LogAxis if log_time else LinearAxis)(centre, unit)
     return SlopeEngine(StandardLikelihood(standard, axis, samples), GivenSlope(prior, power, unit), 0)
 
 

@@ -11,6 +11,7 @@ from nextfail._numerics.panels import fit_panels
 from nextfail.arrays import Array
 
 _SCORES = np.array([-8.5, -7, -5, -3.5, -2, -1, 0, 1, 2, 3.5, 5, 7, 8.5])  # of the first panels' edges
+_FAR_SCORES = np.array([-25, -17, -12, 12, 17, 25])  # a wide lognormal has its variance out there
 
 
 class TailAreas:
@@ -18,7 +19,8 @@ class TailAreas:
 
     def __init__(self, law: Law, power: int = 1) -> None:
         self.law, self.power = law, power
-        edges = np.sort(law.locate(_SCORES, tolerance=0.05))
+        scores = np.append(_SCORES, _FAR_SCORES) if law.exact_tails else _SCORES
+        edges = np.sort(law.locate(scores, tolerance=0.05))
         centre = len(edges) // 2
         self.middle, self.median = edges[centre], float(law.axis.inverse(edges[centre]))
         self.edges, coefficients = self._panels(np.array([edges[: centre + 1], edges[centre:]]))

@@ -31,6 +31,8 @@ class Law(ABC):
         E[|T|^k] is finite for k < `moments`, and E[exp(k T)] for k < `exp_moments`.
     size : int
         How many nodes one evaluation takes.
+    exact_tails : bool
+        Whether its tails keep their digits beyond 1e-17.
     """
 
     support: tuple[float, float]
@@ -38,6 +40,7 @@ class Law(ABC):
     moments: Any = math.inf
     exp_moments = 0.0
     size: Any = 1
+    exact_tails = False
 
     @abstractmethod
     def inside(self, t: Array, upper: Array | None) -> tuple[Array, Array]:
