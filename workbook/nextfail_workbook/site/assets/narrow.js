@@ -21,7 +21,7 @@ function cut(math, operator) {
       depth = Math.max(0, depth + /[([{]/.test(fence.textContent) - /[)\]}]/.test(fence.textContent));
     }
   }
-  math.after(...parts.slice(1));
+  math.after(...parts.slice(1).flatMap((part) => [document.createElement("wbr"), part]));
   return parts;
 }
 
