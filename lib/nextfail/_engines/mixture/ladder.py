@@ -137,8 +137,9 @@ class Ladder:
     def _warn_if_short(self, error: float, what: str) -> None:
         if error > 2 * self.tolerance:
             warnings.warn(
-                f"{what} has a numerical error of about {min(error, 1):.0e}, short of {self.digits} digits: fix a "
-                "parameter, use narrower or smoother priors, or accept fewer with Mixture(..., digits=)",
+                f"{what} has a numerical error of about {min(error, 1):.0e}, short of {self.digits} "
+                "digits: fix a parameter, use narrower or smoother priors, or accept fewer with "
+                "Mixture(..., digits=)",
                 AccuracyWarning,
                 stacklevel=2,
             )

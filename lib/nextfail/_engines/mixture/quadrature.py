@@ -188,7 +188,9 @@ class Lattice:
                 return None
             found = self._log_density(place(new))
             keys, log_weights = np.concatenate([keys, new]), np.concatenate([log_weights, found])
-            wanted = (new[found > log_weights.max() - depth, None] + neighbours).ravel()
+            # Near the edge single steps will do, and fewer nodes are weighed only to be left out.
+            inner, edge = (new[found > log_weights.max() - share * depth, None] for share in (0.5, 1))
+            wanted = np.append(inner + neighbours, edge + neighbours[: 2 * dimension])
         kept = log_weights > log_weights.max() - depth
         if not kept.any():
             return None
