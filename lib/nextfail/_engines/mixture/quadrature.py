@@ -133,13 +133,22 @@ def explore(target: Target, size: int) -> tuple[Array, Array]:
     return points, weights
 
 
+def _with_far_mode(target: Target, points: Array, tolerance: float) -> Array:
+    """Add the points' mirror images if they form a mode apart that matters. A light one needs nodes too."""
+    images = target.mirror(points)
+    apart = (abs(np.median(images, axis=0) - np.median(points, axis=0)) > 3 * points.std(axis=0)).any()
+    if apart and np.median(target.log_density(images) - target.log_density(points)) > np.log(tolerance / 10):
+        return np.concatenate([points, images])
+    return points
+
+
 class Lattice:
     """Trapezoid rules on lattices that are shaped to the posterior and kept only where it has mass."""
 
     def __init__(self, target: Target, tolerance: float) -> None:
         self.target, self.tolerance = target, tolerance
         points, weights = explore(target, 256)  # few will do, since the flood finds what adjoins them
-        self.typical = typical = points[resample(weights, 96)]
+        self.typical = typical = _with_far_mode(target, points[resample(weights, 96)], tolerance)
         low, self.centre, high = np.quantile(typical, [0.05, 0.5, 0.95], axis=0)
         self.reach = 0.7 * (high - low) + 1e-6  # beyond it the nodes thin out, so long tails cost little
         self.seeds = self._squeezed(np.concatenate([points, target.mirror(points)]))
