@@ -29,16 +29,17 @@ NAMES = {
         simulate_coverage:rule,n,m,rank,new,truth,prior,plug_in,trials,rng""",
     "nf.datasets": "ball_bearings repairable_items steel_fatigue",
     "TEST": "values scheme n first m running withdrawn until end time_on_test exact_coverage positions",
-    "FIT": """predict:rank,new predict_median:new predict_count:by,after,new check:level estimate theta weights
-        predict_next:N predict_pair:r,s model sample""",
+    "FIT": """predict:rank,new predict_median:new predict_count:by,after,new check:level estimate theta
+        weights predict_next:N predict_pair:r,s model sample""",
     "FIT.theta": "pdf:theta cdf:theta mean interval:level rvs:size,rng",
     "FIT.predict(23)": """pdf:t cdf:t sf:t ppf:q isf:q mean median rvs:size,rng interval:level support
         lower_bound:level upper_bound:level shortest:level hpd:level optimal:loss risk:lower,upper,loss""",
     "FIT.predict_count(99)": "pmf:k cdf:k sf:k ppf:q mean interval:level",
     "FIT.predict_next(2)": """ranks pdf:times rvs:size,rng mean time_on_test hpd:level pareto spacing:i,given
         spacings_sf:waits spacing_correlation""",
-    "FIT.predict_pair(13, 20)": """pdf:x_r,x_s rvs:size,rng mean contour:density first second gap second_given:x_r
-        first_given_gap:gap regression:x_r hpd:level two_step:level,first,second,first_level""",
+    "FIT.predict_pair(13, 20)": """pdf:x_r,x_s rvs:size,rng mean contour:density first second gap
+        second_given:x_r first_given_gap:gap regression:x_r hpd:level
+        two_step:level,first,second,first_level""",
     "FIT.check()": "passed p_value verdict suggestion times expected observed lower upper extrapolation:time",
     "FIT.estimate()": "pdf:t cdf:t sf:t hazard:t cumulative_hazard:t simulate:scheme,m,size,rng",
     "MIXTURE.fit(LEFT)": "error logpdf marginal:name quantile:name,q draw:size,rng",

@@ -20,7 +20,7 @@ FOREIGN |= {"_worksheet_path"}  # openpyxl has no public way to a sheet's XML
 
 
 def imports(name):
-    """Yield (module, imported name), wherever the statement stands: in a function, or for annotations only."""
+    """Yield (module, imported name), also from inside a function or for annotations only."""
     package = name.split(".") if SOURCES[name].stem == "__init__" else name.split(".")[:-1]
     for node in ast.walk(TREES[name]):
         if isinstance(node, ast.Import):

@@ -173,8 +173,8 @@ def _maximize(spans: Spans) -> Array:
         odds = 1 / np.expm1(spans.gained(gains))
         slope = -np.diff(spans.failing(count * odds) - surviving, append=0)
         bends = count * odds * (1 + odds)
-        bend = np.bincount(np.r_[spans.lower, spans.upper], np.r_[bends, bends], spans.size + 1)[1:]
-        bend += 1e-3  # a step at which only survivors end has no curvature
+        curvature = np.bincount(np.r_[spans.lower, spans.upper], np.r_[bends, bends], spans.size + 1)[1:]
+        bend = curvature + 1e-3  # a step at which only survivors end has no curvature
         rising = np.maximum(isotonic_regression(gains.cumsum() + slope / bend, weights=bend).x, 0)
         move, reached = np.diff(rising, prepend=0) - gains, log_likelihood(gains)
         trials = (gains + move / 2**halvings for halvings in range(12))

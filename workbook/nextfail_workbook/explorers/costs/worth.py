@@ -61,7 +61,7 @@ def worth_of_data(data: Data = None) -> Explorer:
         sample, loss = test.seen(m, n), nf.Loss(c, c1, c2)
         last, this, known = from_this_test(m, n, N, s)
         futures = {
-            "the last failure alone": last,
+            "failure m alone": last,
             "this test": this,
             "an earlier test alone": from_earlier_test(earlier, N or sample.scheme, s),
             "both tests": from_both(earlier, m, n, N, s),
@@ -79,7 +79,7 @@ def worth_of_data(data: Data = None) -> Explorer:
         _draw,
         _summary,
         panels=2,
-        alt="Left, the cheapest interval from the last failure alone, this test, an earlier test, and both. "
+        alt="Left, the cheapest interval from failure m alone, this test, an earlier test, and both. "
         "Right, their risks as bars, against the risk that would remain if the scale were known.",
     )
 
