@@ -39,7 +39,7 @@ CASES: dict[str, tuple[int, Note, float]] = {
     "rounded up to 250 hours": (200, lambda ages: 250 * np.ceil(ages / 250), 1),
     "one lot lasts twice as long": (200, lambda ages: ages, 2),
 }
-KINDS = ("pooled", "rounded", "entry")
+KINDS = ("pooled", "rounded", "heap")
 
 
 def shares(seed: int, files: int, note: Note, ratio: float) -> list[float]:

@@ -84,6 +84,24 @@ CASES = {
     ),
     "shipments seen once": case("lot,shipped,age,returned\nA,20,10,1\nB,35,20,4\nC,15,30,7", ONCE),
     "at risk": case("time,at risk,number failed\n5,6,1\n8,3,2", lives([5, 8, 8], [5, 5, 8])),
+    "at risk, with suspensions": case(
+        "time,n.risk,n.event,n.censor\n5,7,1,1\n8,5,2,0", lives([5, 8, 8], [5, 8, 8, 8])
+    ),
+    "at risk, by any name": case(
+        "time,on bench,failed,censored\n5,6,1,0\n8,5,2,1\n9,2,1,0", lives([5, 8, 8, 9], [8, 9])
+    ),
+    "actuarial": case(
+        "from,to,entering,deaths,withdrawn\n0,1,20,5,3\n1,2,12,8,1",
+        {(0, 1): 5, (1, 2): 8, (1, inf): 3, (2, inf): 4},
+    ),
+    "the age now": case("miles at failure,current miles\n5,40\n7,\n,30", lives([5, 7], [30])),
+    "the age now, with gaps": case("failure time,censoring time\n5,40\n,30\n7,9", lives([5, 7], [30])),
+    "the age now, named": case("id,failure hours,running hours\nA,5,40\nB,,30", lives([5], [30])),
+    "the age now, with states": case(
+        "failure hours,current hours,state,qty\n5,40,F,1\n,30,S,2", lives([5], [30, 30])
+    ),
+    "seen once, a row each": case("age,failed\n10,1\n20,0", {(0, 10): 1, (20, inf): 1}, rounded="before"),
+    "marks beside causes": case("hours,cause\n5,seal\n8+,", lives([5], [8])),
     "survivors before": case("age,deaths,survivors\n1,1,9\n2,3,8\n3,1,5", lives([1, 2, 2, 2, 3], [3] * 4)),
     "surviving": case("time,failed,surviving\n5,1,3\n8,2,1", lives([5, 8, 8], [8])),
     "tested, with a state": case("hours,state,quantity tested\n5,F,1\n8,S,2", lives([5], [8, 8]), count=3),
@@ -325,5 +343,5 @@ def test_the_manuals_files_are_read_with_the_options_beside_them():
         sample = understand(lines.replace("`<br>`", "\n"), options).sample
         found.append(f"{sample.m}/{sample.n}")
     assert " ".join(found) == (
-        "2/3 3/30 1/21 2/3 3/23 3/23 96/96 15/100 15/100 13/113 1/2 1/2 1/2 12/1750 12/1750 12/1750 2/2"
+        "2/3 3/30 1/21 2/3 1/2 3/23 3/23 96/96 15/100 15/100 13/113 1/2 1/2 1/2 12/1750 12/1750 12/1750 2/2"
     )

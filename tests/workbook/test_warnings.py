@@ -90,6 +90,31 @@ def test_rounding_that_does_not_matter_is_passed_over(run):
     assert run("nextfail predict FILE --model weibull --json", days)["commands"] == []
 
 
+def test_ages_at_an_inspection(run):
+    ages = np.arange(20, 180, 4)
+    warning, mended = follow(
+        run, "forecast FILE --next 9", table("age at inspection,failed", ages, 1 * (ages > LIVES))
+    )
+    seen = stats.CensoredData(left=ages[ages > LIVES], right=ages[ages <= LIVES])
+    assert "--rounded before" in warning
+    shape = stats.weibull_min.fit(seen, 3, floc=0, scale=100)[0]
+    assert mended["parameters"]["shape"]["mle"] == pytest.approx(shape, rel=1e-3)
+
+
+@pytest.mark.parametrize(("heap", "said"), [(120, "still working"), (0, "stands for no failure")])
+def test_survivors_that_are_listed_like_failures(run, heap, said):
+    text = table("hours", np.where(LIVES < 120, LIVES, heap))
+    assert said in run("nextfail predict FILE --json", text)["warnings"][0]
+    assert said not in run("nextfail predict FILE --state none", text)
+    assert said not in run("nextfail predict FILE", table("hours", LIVES.round(-1)))
+
+
+def test_logarithms(run):
+    assert (
+        "logarithms" in run("nextfail predict FILE --json", table("ln(hours)", np.log(LIVES)))["warnings"][0]
+    )
+
+
 def test_late_entry(run):
     warning, mended = follow(run, "predict FILE --time age", LATE)
     assert "--entry tl" in warning and mended["time_on_test"] == 4 + 7 + 19 + 2 + 3

@@ -45,7 +45,8 @@ def reading_of(grid: Grid, options: Options, name: str) -> Reading:
     def part(chosen: Indices, name: str, columns: list[Column]) -> Reading:
         found = describe_ignored(reader, columns, units, chosen, sample_of)
         readouts, unit = units.lower[chosen], units.unit or _unit_named(units)
-        return Reading(sample_of(chosen), name, (), options, {}, found, readouts, unit)
+        time = units.columns[0].name if units.columns[0] else ""
+        return Reading(sample_of(chosen), name, (), options, {}, found, readouts, time, unit)
 
     whole = part(everything, name, [] if groups else unused)
     sample = _with_unlisted(reader, whole.sample)

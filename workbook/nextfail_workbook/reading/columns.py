@@ -66,6 +66,10 @@ def time_candidates(reader: Reader, columns: list[Column]) -> list[Column]:
         # Beside years, a column of failures counts them.
         may_be_times = not numeric[0].codes <= _FLAGS and not any(map(is_calendar, columns))
         candidates = [c for c in numeric if c.role == "" or (c.role == "state" and may_be_times)]
+        # Beside a calendar, 1, 2, 3 numbers the units; and between two years lies the life.
+        calendars = sum(is_calendar(c) or c.is_dated for c in reader.table.columns if c not in reader.parts)
+        if (calendars and numeric[0].is_numbering) or sum(map(is_calendar, columns)) > 1:
+            candidates = []
     candidates = candidates or [c for c in numeric if c.role == "" and all(map(is_range, c.values))]
     return [c for c in candidates if not is_like_entry(c)] or candidates
 
@@ -95,7 +99,8 @@ def find_time(reader: Reader) -> Column:
     numeric = [c for c in _numeric(reader, reader.free()) if c not in reader.parts]
     if years := [c for c in numeric if is_calendar(c)]:
         numeric = [c for c in numeric if c not in years]
-        if not candidates and not any(c.role == "" and not c.codes <= _FLAGS for c in numeric):
+        rivals = [c for c in numeric if c.role == "" and not (c.codes <= _FLAGS or c.is_numbering)]
+        if not candidates and (len(years) > 1 or not rivals):
             return years[-1]  # to be refused as years, with the way out
     if not numeric and not candidates:
         line, cells = reader.table.rows[0]

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 import nextfail as nf
 from nextfail.assessment.groups import groups_differ
 from nextfail.assessment.rounding import rounding
@@ -12,6 +14,7 @@ from nextfail_workbook.drawing.phrases import span
 
 from .options import Options
 from .result import Reading
+from .vocabulary import words
 
 # Intervals by name, each as (lower, centre, upper), with the one that matters most first.
 Limits = dict[str, tuple[float, float, float]]
@@ -39,7 +42,8 @@ class Doubt:
 
 def doubts(reading: Reading, limits: Callable[[nf.Sample], Limits]) -> list[Doubt]:
     """The doubts about a reading. `limits` gives the answer to a sample, by which rounding is judged."""
-    found = _late_entry(reading), pooling_doubt(reading), rounding_doubt(reading, limits)
+    timing = _first(reading, _heap) or _inspected(reading) or rounding_doubt(reading, limits)
+    found = _logarithms(reading), _late_entry(reading), pooling_doubt(reading), timing
     return [doubt for doubt in found if doubt]
 
 
@@ -106,6 +110,52 @@ def _late_entry(reading: Reading) -> Doubt | None:
         "else, --entry none says so."
     )
     return Doubt("entry", finding, "If it is that age", {"entry": name})
+
+
+def _logarithms(reading: Reading) -> Doubt | None:
+    if not {*words(reading.time)} & {"log", "ln", "lg"}:
+        return None
+    return Doubt(
+        "logarithms",
+        f"{reading.time!r} is named as logarithms, but was taken as ages. Every answer is then a logarithm "
+        "too, and only the normal family suits them. For any other, give the ages themselves.",
+    )
+
+
+def _inspected(reading: Reading) -> Doubt | None:
+    named = {*words(reading.time)} & {"inspection", "inspected", "examination", "checked"}
+    if not (named and reading.may_be_rounded):
+        return None
+    finding = (
+        f"{reading.time!r} is named as the age at an inspection, but each failure was taken to come at just "
+        "that age. If the same units were inspected at each age listed, --rounded readout says so, and if "
+        "the ages are exact, --rounded no."
+    )
+    return Doubt("rounded", finding, "If each unit was inspected only once", {"rounded": "before"})
+
+
+def _heap(reading: Reading) -> Doubt | None:
+    """No survivors, but many failures at the greatest age or at 0: these may be the survivors, unmarked."""
+    rows = reading.sample.rows
+    if reading.sample.in_service or not reading.may_be_rounded:
+        return None
+    ages, at = np.unique(rows.lower, return_inverse=True)
+    counts = np.bincount(at, rows.count)
+    if len(ages) < 3 or (reading.options and reading.options.state == "none"):
+        return None
+    # Wear alone may fill the last of a few readouts, and early failures the first step of rounded ages.
+    if counts[-1] >= max(3, 3 * counts[:-1].max()) and (len(ages) > 5 or counts[:-1].max() == 1):
+        age, count, suspicion = ages[-1], counts[-1], "they were still working when the watching ended"
+    elif ages[0] == 0 and counts[0] >= max(3, 3 * counts[1:].max()) and counts[1:].mean() < 1.5:
+        age, count, suspicion = 0, counts[0], "0 stands for no failure"
+    else:
+        return None
+    return Doubt(
+        "heap",
+        f"All units were read as failed, {count:,.0f} of them at the age {age:.12g}. If {suspicion}, give "
+        "each the age that it has reached, marked as in 12+, or add a column of states. If they did fail "
+        "then, --state none says so.",
+    )
 
 
 def _pooling(reading: Reading, false_alarms: float) -> Doubt | None:

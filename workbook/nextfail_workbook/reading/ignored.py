@@ -15,18 +15,9 @@ from .table import Column
 from .vocabulary import FAILED, IDENTITY, MISSING, REMARKS, RETURNED, STRESS, SUSPENDED, TIME, code
 
 # Columns that are worked out from the lives, and so go with them without explaining anything.
-_DERIVED = {
-    "rank",
-    "order",
-    "cdf",
-    "probability",
-    "prob",
-    "percent",
-    "reliability",
-    "unreliability",
-    "hazard",
-}
-_DERIVED |= {"risk", "cum", "cumulative", "total", "rownames", "row", "index", "obs", "downtime", "repair"}
+_DERIVED = {"rank", "order", "rownames", "row", "index", "obs", "downtime", "repair", "cum", "cumulative"}
+_DERIVED |= {"cdf", "probability", "prob", "percent", "reliability", "unreliability", "hazard", "risk"}
+_DERIVED |= {"total", "surv", "survival", "se", "err", "ci"}
 _OUTCOME = FAILED - {"f"} | RETURNED | SUSPENDED - {"s", "c", "operating"} | {"mode", "cause", "reason"}
 _MOST_DIVIDED = 50  # columns; each costs a pass over the rows
 _FEW_VALUES = 12

@@ -7,7 +7,7 @@ from math import inf
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-ROUNDINGS = ("up", "down", "nearest", "readout", "no")
+ROUNDINGS = ("up", "down", "nearest", "readout", "before", "no")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
@@ -44,7 +44,9 @@ class Options:
     lower: str | None = _option("COLUMN", "the last age at which a unit was seen working")
     upper: str | None = _option("COLUMN", "the first age at which it was seen failed")
     rounded: str | None = _option(
-        "HOW", "ages were rounded up, down, nearest or to a readout; or no", ROUNDINGS
+        "HOW",
+        "ages were rounded up, down, nearest or to a readout; failures came before them; or no",
+        ROUNDINGS,
     )
     step: float | None = _option(
         "STEP", "what the ages were rounded to; default: as they suggest", kind=float

@@ -50,6 +50,8 @@ class Reading:
         The columns that vary and were not read.
     readouts : sequence of float
         Every age listed, those at which nothing failed included.
+    time : str
+        The name of the first column that gave the ages.
     unit : str
         The ages' unit if the file names it, as "hours", or "days" for dates.
     """
@@ -61,6 +63,7 @@ class Reading:
     groups: Mapping[str, "Reading"] = field(default_factory=dict)
     ignored: tuple[Ignored, ...] = ()
     readouts: ArrayLike = field(default=(), repr=False, compare=False)
+    time: str = ""
     unit: str = ""
 
     @property

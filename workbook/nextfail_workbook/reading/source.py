@@ -77,7 +77,7 @@ def read(
         The columns of the ages between which a unit failed.
     rounded, step
         How the ages were rounded: ``"up"``, ``"down"`` or ``"nearest"`` to a step, to the next
-        ``"readout"``, or ``"no"``.
+        ``"readout"``, or ``"no"``. With ``"before"``, each failure came at some time before its age.
     entry
         The column of the ages at which watching began.
     start, as_of, dates

@@ -19,7 +19,10 @@ from .vocabulary import (
     NO,
     STATE,
     SUSPENDED,
+    UNFAILING,
     WEAK_STATE,
+    WHAT_FAILED,
+    WHY_ENDED,
     YES,
     code,
     is_blank,
@@ -57,13 +60,15 @@ def names_survivors(column: Column) -> bool:
     codes = column.codes
     if any(len(word) > 2 for word in codes & (SUSPENDED | INTERVAL) - {"left", "right"}):
         return True
+    if len(codes) > 1 and (codes & UNFAILING or codes >= {"pm", "cm"}):  # preventive and corrective work
+        return True
     return any(re.search("still running|censored|suspended", text) for text in codes)
 
 
 def _may_be_state(reader: Reader, column: Column, ages: Floats) -> bool:
     """Whether ignoring the column might turn suspensions into failures."""
     codes = column.codes
-    if names_survivors(column):
+    if names_survivors(column) or _says_why(reader, column):
         return True
     # Whatever else the name says, as in 'fail/no-fail' or 'sample status', two codes under it may be states.
     speaks_of_states = column.words & (FAILING | CENSORED | STATE - {"e", "type", "category"})
@@ -85,6 +90,16 @@ def _may_be_state(reader: Reader, column: Column, ages: Floats) -> bool:
     coded = codes <= YES | NO or (codes <= {*"0123"} and column.role == "state")
     marks = len(codes) <= 3 and bool(codes & (FAILED | {"s", "+", "*", "x"}))
     return coded or two_words or marks or _marks_the_end(reader, column, ages)
+
+
+def _says_why(reader: Reader, column: Column) -> bool:
+    """Whether the column gives several reasons for the end, or names a fault for only some of the units."""
+    if column in reader.parts or column.is_numeric or not column.values:
+        return False
+    if column.words & WHY_ENDED and len(column.values) > 1:
+        return True
+    has_words = column.words & (WHY_ENDED | WHAT_FAILED)
+    return bool(has_words) and any(is_blank(row.at(column.index)) for row in reader.table.rows)
 
 
 def _marks_the_end(reader: Reader, column: Column, ages: Floats) -> bool:

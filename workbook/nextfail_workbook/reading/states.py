@@ -201,10 +201,12 @@ def _question(column: Column, first_lines: dict[Cell, int]) -> str:
 
 def _numbers_question(column: Column, cells: Iterable[Cell]) -> str:
     found = f"{column} holds {listed(map(quoted, cells))}"
+    if column.is_share:
+        return f"{found}, which are shares. Give the numbers of units: they decide how wide an interval is"
     as_counts = (
         f"If it counts failures, pass --count {column.typed} --state none, with --units N if others "
         "survived, and --rounded readout if the failures were found at inspections"
-    )
+    ) + ". If it is a running total, first put 'cumulative' in its name" * ("total" in column.words)
     if not column.codes <= {*"0123456789", "-1"}:
         return f"{found}, which are no states. {as_counts}"
     return (

@@ -29,7 +29,7 @@ from .header import header_position, is_units_row, names_periods, names_time
 from .numbers import is_number, is_range
 from .options import Options, shell_word
 from .remarks import joined, shown, without_remarks
-from .vocabulary import BLANK, FAILED, SHIPPED, SUSPENDED, code, role, words
+from .vocabulary import BLANK, FAILED, SHARES, SHIPPED, SUSPENDED, code, role, words
 
 # A column's kind is judged on this many of its different cells.
 _JUDGED = 200
@@ -89,6 +89,10 @@ class Column:
     @cached_property
     def is_years(self) -> bool:
         return bool(self.values) and all(re.fullmatch(r"(1[89]|20)\d\d", code(cell)) for cell in self.values)
+
+    @property
+    def is_share(self) -> bool:
+        return bool(self.words & SHARES) or "%" in self.name
 
     @cached_property
     def is_numbering(self) -> bool:

@@ -94,6 +94,16 @@ SUSPENDED = _set("""
     active not_returned not_cracked uncracked no_failure non_failure did_not_fail no_event withdrawn
     removed runout runouts run_out lauft intakt""")
 SUSPENDED |= CENSORED
+# These end a life with no failure, but are said of other things too. So they only raise a question.
+UNFAILING = _set("""
+    scheduled planned preventive preventative ongoing in_use in_operation on_wing on_test test_stopped
+    test_ended end_of_test upgrade upgraded obsolete no_fault_found nff""")
+# A column of such a name says why a life ended, or what was wrong.
+WHY_ENDED = _set("reason disposition grund")
+WHAT_FAILED = _set("cause mode fault finding findings defect symptom damage ursache fehler")
+SHARES = _set("percent percentage pct fraction proportion probability rate")
+# A time under such a name is summed over many units.
+EXPOSURE = _set("exposure person drive device fleet")
 # A count under such a name may be of all the units still on test, not of those that left it.
 REMAINING = _set("risk remaining surviving survived survivors running alive working operating")
 LEFT = _set("l lc left left_censored")

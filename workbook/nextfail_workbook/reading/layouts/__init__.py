@@ -15,13 +15,14 @@ from . import (
     durations,
     inspected,
     life_table,
+    present_age,
     side_by_side,
     warranty,
     warranty_long,
 )
 
 # These find their own times: read(reader).
-_WHOLE_TABLES = [warranty, warranty_long, calendar, side_by_side]
+_WHOLE_TABLES = [warranty, warranty_long, calendar, present_age, side_by_side]
 # These say what happened at the ages that were found for them: read(reader, ages).
 _AT_AGES = [at_risk, inspected, life_table, bounds]
 

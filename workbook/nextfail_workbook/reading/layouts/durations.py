@@ -4,13 +4,13 @@ import numpy as np
 
 from nextfail import NoAnswer
 from nextfail_workbook.reading.ages import Ages
-from nextfail_workbook.reading.columns import find_count
+from nextfail_workbook.reading.columns import counts_failures, find_count, is_calendar
 from nextfail_workbook.reading.grid import Floats, listed
 from nextfail_workbook.reading.reader import Reader, Units
 from nextfail_workbook.reading.state_column import find_state
 from nextfail_workbook.reading.states import State, read_states
 from nextfail_workbook.reading.table import Column
-from nextfail_workbook.reading.vocabulary import CENSORED, FAILED
+from nextfail_workbook.reading.vocabulary import CENSORED, CUMULATIVE, EXPOSURE, FAILED
 
 TAKES = "time", "state", "count", "failed", "units", "rounded", "entry"
 
@@ -19,11 +19,13 @@ def read(reader: Reader, ages: Ages) -> Units:
     reader.takes_only("a table of ages", *TAKES)
     time, age = ages.time, ages.lower
     count, counts = read_counts(reader, ages)
-    state = find_state(reader, reader.free(time, count), age)
+    state = find_state(reader, reader.free(time, count), None if ages.marked.any() else age)
     if state:
         states = read_states(reader, state)
     else:
         check_no_failed(reader)
+        if count and counts_failures(count) and not reader.given("state"):
+            _check_failure_counts(reader, time, count, counts)
         only_survivors = any(c and c.words & CENSORED and not c.words & FAILED for c in (time, count))
         states = np.where(ages.marked | only_survivors, State.SUSPENDED, State.FAILED)
         if states.all():
@@ -63,6 +65,20 @@ def check_no_failed(reader: Reader) -> None:
         raise NoAnswer(
             f"--failed {reader.options.failed!r} matches no row of a column of states: check it, or name the "
             "column with --state"
+        )
+
+
+def _check_failure_counts(reader: Reader, time: Column, count: Column, counts: Floats) -> None:
+    """Beside a number of failures, the time may be no age, and the number may be a running total."""
+    if time.words & EXPOSURE or any(map(is_calendar, reader.free(time, count, *reader.parts))):
+        raise NoAnswer(
+            f"{time} and {count} look like totals for many units, which tell no unit's age. List the ages; "
+            "or pass --state none if each row's failures all came at that age"
+        )
+    if count.words & {"total"} and not count.words & CUMULATIVE and (np.diff(counts) >= 0).all():
+        raise NoAnswer(
+            f"{count} never falls. If it is a running total, put 'cumulative' in its name; "
+            "pass --state none if it counts each row's own failures"
         )
 
 

@@ -40,6 +40,12 @@ class Tally:
     order: Indices  # the rows by age, or as they stand if several series follow each other
     continues: Flags  # in that order, whether a row has a next one in its series
 
+    @classmethod
+    def of(cls, total: Floats, failed: Floats, column: Column, failures: Column, ages: Ages) -> "Tally":
+        age = ages.spans[0]
+        order = np.argsort(age) if len(np.unique(age)) == len(age) else np.arange(len(age))
+        return cls(total, failed, column, failures, order, np.append(np.diff(age[order]) > 0, False))
+
     @property
     def lost(self) -> Floats:
         """In that order, the units that neither failed on a row nor are on the next."""
@@ -48,7 +54,7 @@ class Tally:
 
     @property
     def is_at_risk(self) -> bool:
-        return _is_at_risk(self.column)
+        return is_at_risk(self.column)
 
     @property
     def is_remaining(self) -> bool:
@@ -59,11 +65,11 @@ def is_total(column: Column) -> bool:
     named = column.words & (INSPECTED | _AT_RISK | {"total", "size"}) or column.role == "count"
     counts_some = column.words & (FAILING | CENSORED | {"censor", "withdrawn", "removed"})
     return (
-        bool(named or _is_at_risk(column)) and not counts_some and column.role != "time" and column.is_numeric
+        bool(named or is_at_risk(column)) and not counts_some and column.role != "time" and column.is_numeric
     )
 
 
-def _is_at_risk(column: Column) -> bool:
+def is_at_risk(column: Column) -> bool:
     return bool(column.words & _AT_RISK or (column.words & BEGIN and column.words & {"units", "number", "n"}))
 
 
@@ -103,7 +109,7 @@ def _tally_columns(reader: Reader, ages: Ages) -> tuple[Column, Column] | None:
 
 def _is_plain(total: Column) -> bool:
     """Whether the name alone shows a tally."""
-    return _is_rest(total) or _is_at_risk(total) or bool(total.words & (INSPECTED | {"size"}))
+    return _is_rest(total) or is_at_risk(total) or bool(total.words & (INSPECTED | {"size"}))
 
 
 def find_tally(reader: Reader, ages: Ages) -> Tally | None:
@@ -126,9 +132,7 @@ def find_tally(reader: Reader, ages: Ages) -> Tally | None:
     elif (failed > total).any() and not _is_plain(column):
         return None
     reader.refuse(failed > total, "more units failed ({}) than there were ({})", failure, column)
-    age = ages.spans[0]
-    order = np.argsort(age) if len(np.unique(age)) == len(age) else np.arange(len(age))
-    return Tally(total, failed, column, failure, order, np.append(np.diff(age[order]) > 0, False))
+    return Tally.of(total, failed, column, failure, ages)
 
 
 def _may_count_failures(column: Column) -> bool:
