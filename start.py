@@ -97,13 +97,16 @@ def install(extra: str) -> None:
     Both take an older wheel before a newer source package, which would need a compiler.
     """
     package = ("--editable", "." if extra == "base" else f".[{extra}]")
-    uv = shutil.which("uv")
-    if uv and logged(uv, "pip", "install", "--python", PYTHON, "--only-binary", ":all:", *package):
+    # Most modules are never imported, so compiling them all is time lost: unless Python may not keep what it
+    # compiles, as in many containers, where each start would then take seconds longer.
+    compiled = bool(os.environ.get("PYTHONDONTWRITEBYTECODE"))
+    uv, uv_options = shutil.which("uv"), ["--only-binary", ":all:"] + ["--compile-bytecode"] * compiled
+    if uv and logged(uv, "pip", "install", "--python", PYTHON, *uv_options, *package):
         return
     if not succeeds(PYTHON, "-m", "pip", "--version", quiet=True) and not logged(PYTHON, "-m", "ensurepip"):
         sys.exit("\nThis Python has no pip. On Debian or Ubuntu, install python3-venv; then start again.")
-    # Most modules are never imported, so compiling them all beforehand is time lost.
-    options = ("--prefer-binary", "--no-compile", "--disable-pip-version-check", "--no-input")
+    options = ["--prefer-binary", "--disable-pip-version-check", "--no-input"]
+    options.append("--compile" if compiled else "--no-compile")
     if not logged(PYTHON, "-m", "pip", "install", *options, *package):
         log = LOG.read_text(encoding="utf-8", errors="replace")
         if "Installing collected" not in log:

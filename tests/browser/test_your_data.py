@@ -2,14 +2,20 @@
 
 from playwright.sync_api import expect
 
+from nextfail_workbook.jupyter.chapters import notebook_bytes, read_notebook
+
 PATIENCE = {"timeout": 60_000}
 PUMPS = "Pumpen im März\n\nLaufzeit (h);censor\n120,5;1\n1.310,25;1\n48,0;1\n1.500,0;0\n"
 
 
-def test_an_upload_gives_a_prediction(open_notebook, tmp_path):
+def test_an_upload_gives_a_prediction(open_notebook, lab, tmp_path):
     file = tmp_path / "pumps.csv"
     file.write_text(PUMPS, encoding="cp1252")
-    notebook = open_notebook("05_your_data.ipynb")
+    chapter = read_notebook(lab.folder / "05_your_data.ipynb")
+    last = next(at for at, cell in enumerate(chapter.cells) if "panel = wb.DataPanel()" in cell.source)
+    del chapter.cells[last + 1 :]  # the whole chapter is run with the others
+    (lab.folder / "upload.ipynb").write_bytes(notebook_bytes(chapter))
+    notebook = open_notebook("upload.ipynb")
     page = notebook.page
     notebook.run_all()
     panel = page.locator(".jp-OutputArea-output:has(.widget-upload)")

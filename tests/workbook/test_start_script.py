@@ -100,6 +100,16 @@ def test_pip_takes_over_when_uv_fails_and_both_prefer_wheels(start, monkeypatch)
     assert commands[-1][-1] == "."
 
 
+@pytest.mark.parametrize(("forbidden", "option"), [("", "--no-compile"), ("1", "--compile")])
+def test_packages_are_compiled_only_if_python_may_not_keep_its_own(start, monkeypatch, forbidden, option):
+    commands = []
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", forbidden)
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    start.logged = lambda *command: commands.append(command) or True
+    start.real_install("base")
+    assert option in commands[-1]
+
+
 def with_a_package(start):
     """Lay out a package as an editable install does, and return its path file."""
     start.main([])
