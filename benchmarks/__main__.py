@@ -13,6 +13,7 @@ PARTS = {
     "corners": "the slowest questions against a million draws",
     "mixtures": "the fits and predictions of mixtures",
     "scaling": "time and memory at ten times the data",
+    "reading": "the same for reading a file of each layout",
 }
 
 

@@ -1,16 +1,12 @@
 """Time and memory at ten times the data. Linear growth is a ratio of 10; the limit is 12."""
 
-import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openpyxl
 
 import nextfail as nf
-import nextfail_workbook as wb
 from benchmarks.measure import cpu_seconds, peak_megabytes
 
 # A task takes a number of units, prepares its data and returns the work to be measured.
@@ -56,48 +52,28 @@ def record_extraction(units: int, rising: bool) -> Work:
     return partial(nf.records, np.sort(series) if rising else series, k=3)
 
 
-def rows(count: int) -> Iterator[tuple[object, str]]:
-    """A header, and then one failure to nine suspensions."""
-    yield "time", "state"
-    for row, time in enumerate(np.random.default_rng(1).exponential(100, count - 1).tolist()):
-        yield round(time + 0.01, 3), "S" if row % 10 else "F"
-
-
-def csv_reading(folder: Path, units: int) -> Work:
-    path = folder / f"{units}.csv"
-    path.write_text("".join(f"{time},{state}\n" for time, state in rows(units)))
-    return partial(wb.read, path, quiet=True)
-
-
-def xlsx_reading(folder: Path, units: int) -> Work:
-    path, book = folder / f"{units}.xlsx", openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet()
-    for row in rows(units // 20):
-        sheet.append(row)
-    book.save(path)
-    return partial(wb.read, path, quiet=True)
-
-
-def tasks(folder: Path) -> Iterator[tuple[str, Task]]:
+def tasks() -> Iterator[tuple[str, Task]]:
     for censoring, task in (("type II", type_two), ("suspensions", suspended)):
         for model, parameters in FAMILIES:
             yield f"{type(model).__name__}, {censoring}", partial(task, model, parameters)
     yield "model check, all units failed", model_check
     yield "3-records, random series", partial(record_extraction, rising=False)
     yield "3-records, rising series", partial(record_extraction, rising=True)
-    yield "reading a CSV file", partial(csv_reading, folder)
-    yield "reading xlsx, 1/20 of the rows", partial(xlsx_reading, folder)
+
+
+def compare(named_tasks: Iterable[tuple[str, Task]]) -> None:
+    """Print each task's time and memory at both sizes."""
+    print(f"{'':<34}{'CPU ms':>9}{'at 10x':>9}{'ratio':>7}{'peak MB':>11}{'at 10x':>9}{'ratio':>7}")
+    for name, task in named_tasks:
+        works = [task(units) for units in UNITS]
+        quick, slow = (1e3 * cpu_seconds(work, budget=0.3)[0] for work in works)
+        small, large = (peak_megabytes(work) for work in works)
+        times = f"{quick:>9.1f}{slow:>9.1f}{slow / quick:>7.1f}"
+        print(f"{name:<34}{times}{small:>11.1f}{large:>9.1f}{large / small:>7.1f}", flush=True)
 
 
 def main() -> None:
-    print(f"From {UNITS[0]:,} to {UNITS[1]:,} units, values or rows.")
+    print(f"From {UNITS[0]:,} to {UNITS[1]:,} units or values.")
     print("A family's row is a fit and an interval, when a tenth of the units have failed.")
     print("The targets: no ratio above 12, and no fit above 500 MB.\n")
-    print(f"{'':<34}{'CPU ms':>9}{'at 10x':>9}{'ratio':>7}{'peak MB':>11}{'at 10x':>9}{'ratio':>7}")
-    with tempfile.TemporaryDirectory() as folder:
-        for name, task in tasks(Path(folder)):
-            works = [task(units) for units in UNITS]
-            quick, slow = (1e3 * cpu_seconds(work, budget=0.3)[0] for work in works)
-            small, large = (peak_megabytes(work) for work in works)
-            times = f"{quick:>9.1f}{slow:>9.1f}{slow / quick:>7.1f}"
-            print(f"{name:<34}{times}{small:>11.1f}{large:>9.1f}{large / small:>7.1f}", flush=True)
+    compare(tasks())
