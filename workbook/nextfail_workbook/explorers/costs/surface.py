@@ -16,6 +16,7 @@ from nextfail_workbook.widgets.explorer import Explorer
 from .shared import caveat, cost_controls, question_controls, risk_bar, row_name, stated, target, time_range
 
 LEVELS = 1 + np.array([0.05, 0.2, 0.5, 1])  # as multiples of the least risk
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.14, 0.06  # as shares of the panel
 PARTS = [("width", style.PREDICTION, 0.6), ("early", style.MISS, 0.4), ("late", style.MISS, 0.9)]
 LOOKS = {
     "cheapest": (style.PREDICTION, "*", 17),
@@ -120,19 +121,23 @@ def _draw(result: SimpleNamespace, surface: Panel, bars: Panel) -> None:
 
 
 def _label_contours(result: SimpleNamespace, panel: Panel) -> None:
-    """Name each contour where it crosses a line from the cheapest interval to the panel's farthest corner."""
+    """Name each contour at its top, where it runs level, or else at its right end, if there is room."""
     best, lowers, uppers = result.best, result.lowers, result.uppers
     row, column = abs(uppers - best.upper).argmin(), abs(lowers - best.lower).argmin()
-    # The usual intervals mostly lie to the left and below, so the way to the right is clear.
-    rows, columns = (
-        np.linspace(*ends, 50).round().astype(int)
-        for ends in ((row, len(uppers) - 4), (column, len(lowers) - 1))
+    upwards, rightwards = (
+        np.fmax.accumulate(risks) / best.risk
+        for risks in (result.surface[row:, column], result.surface[row, column:])
     )
-    risks = np.maximum.accumulate(result.surface[rows, columns]) / best.risk
-    last = -np.inf
-    for level in LEVELS[risks[-1] > LEVELS]:
-        along = np.interp(level, risks, np.linspace(0, 1, 50))
-        x, y = (np.interp(along, [0, 1], ends) for ends in (lowers[columns[[0, -1]]], uppers[rows[[0, -1]]]))
-        if along - last > 0.1:
-            panel.text(x, y, f"+{level - 1:.0%}", style.PREDICTION, ha="left")
-            last = along
+    tops = np.interp(LEVELS, upwards, uppers[row:])
+    ends = np.interp(LEVELS, rightwards, lowers[column:])
+    room_above = np.diff(tops, append=uppers[-1]) / np.ptp(uppers)
+    room_below = np.diff(tops, prepend=best.upper) / np.ptp(uppers)
+    room_inside = np.diff(ends, prepend=best.lower) / np.ptp(lowers)
+    for at, level in enumerate(LEVELS):
+        name = f"+{level - 1:.0%}"
+        if room_above[at] > _LABEL_HEIGHT:
+            panel.text(best.lower, tops[at], name, style.PREDICTION)
+        elif room_above[at] > 0 and room_below[at] > 2.5 * _LABEL_HEIGHT:
+            panel.text(best.lower, tops[at] - np.ptp(uppers) / 50, name, style.PREDICTION, va="top")
+        elif room_inside[at] > _LABEL_WIDTH and level < rightwards[-1]:
+            panel.text(ends[at], best.upper, f"{name} ", style.PREDICTION, ha="right", va="center")
