@@ -109,7 +109,11 @@ class Observations:
         """Return the same on another axis of time."""
         starts, ends, counts = self.intervals
         intervals = Intervals(function(starts), function(ends), counts) if len(counts) else self.intervals
-        return self._with(lambda tally: Tally(function(tally.ages), tally.counts), intervals)
+        tallies = self.failures, self.exposures, self.entries, self.left_censored
+        failures, exposures, entries, left = (
+            Tally(function(each.ages), each.counts) if len(each.ages) else each for each in tallies
+        )
+        return Observations(failures, exposures, entries, left, intervals, self.fall, self.lower)
 
     def condensed(self, bins: int = 32) -> "Observations":
         """Return a few hundred ages that give any smooth life the same likelihood.
@@ -131,12 +135,23 @@ class Observations:
         if len(counts) > _FEW_INTERVALS:
             kept, counts = thin_plane(ends * bins / 32, np.log(ends - starts) * bins / 32, counts)
             intervals = Intervals(starts[kept], ends[kept], counts)
-        return self._with(few, intervals)
-
-    def _with(self, change: Callable[[Tally], Tally], intervals: Intervals) -> "Observations":
-        tallies = self.failures, self.exposures, self.entries, self.left_censored
-        failures, exposures, entries, left = (change(each) if len(each.ages) else each for each in tallies)
+        failures, exposures = self.failures, self.exposures
+        if len(failures.ages) > 4 * bins and _differ_only_at_the_end(failures, exposures):
+            # They are condensed once and keep the same ages, which also halves the likelihood's work.
+            ages, counts = few(Tally(failures.ages[:-1], failures.counts[:-1]))
+            ages = np.append(ages, failures.ages[-1])
+            failures = Tally(ages, np.append(counts, failures.counts[-1]))
+            exposures = Tally(ages, np.append(counts, exposures.counts[-1]))
+        else:
+            failures, exposures = few(failures), few(exposures)
+        entries, left = few(self.entries), few(self.left_censored)
         return Observations(failures, exposures, entries, left, intervals, self.fall, self.lower)
+
+
+def _differ_only_at_the_end(failures: Tally, exposures: Tally) -> bool:
+    """Return whether only the last age has survivors, as in a test that was stopped at a failure."""
+    same_ages = np.array_equal(failures.ages, exposures.ages)
+    return same_ages and np.array_equal(failures.counts[:-1], exposures.counts[:-1])
 
 
 def merged_rows(lower: Array, upper: Array, count: Array, entry: Array) -> Rows:

@@ -1,7 +1,6 @@
 """The engine of a mixture. It is the same on every run, and warns if it misses its digits."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -19,7 +18,7 @@ from nextfail.engine import FittedEngine, Function
 from nextfail.gaps import Gap
 from nextfail.likelihood import log_likelihood
 from nextfail.lives import Life
-from nextfail.observations import Observations, Tally
+from nextfail.observations import Observations
 from nextfail.samples import Sample
 
 _TERMS_AT_ONCE = 8_000  # arrays of this size stay in the cache
@@ -153,11 +152,4 @@ def _condensed(seen: Observations, bins: int) -> Observations:
     if _size([seen]) <= 16 * bins:  # twice what it would leave: 4 ages a bin, of two kinds
         return seen
     unit = float(np.median(seen.failed_by.ages if len(seen.failed_by.ages) else seen.exposures.ages)) or 1.0
-    few = seen.mapped(lambda t: np.log(t / unit)).condensed(bins).mapped(lambda y: unit * np.exp(y))
-    (ages, failed), (watched, worked) = seen.failures, seen.exposures
-    if len(ages) and np.array_equal(ages, watched) and np.array_equal(failed[:-1], worked[:-1]):
-        # In a test stopped at a failure the two can keep the same ages, which halves the likelihood's work.
-        ages, counts = np.append(few.failures.ages, ages[-1]), few.failures.counts
-        failures, exposures = (Tally(ages, np.append(counts, last)) for last in (0, worked[-1] - failed[-1]))
-        return replace(few, failures=failures, exposures=exposures)
-    return few
+    return seen.mapped(lambda t: np.log(t / unit)).condensed(bins).mapped(lambda y: unit * np.exp(y))
