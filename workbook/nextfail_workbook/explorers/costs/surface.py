@@ -16,7 +16,7 @@ from nextfail_workbook.widgets.explorer import Explorer
 from .shared import caveat, cost_controls, question_controls, risk_bar, row_name, stated, target, time_range
 
 LEVELS = 1 + np.array([0.05, 0.2, 0.5, 1])  # as multiples of the least risk
-_LABEL_WIDTH, _LABEL_HEIGHT = 0.14, 0.06  # as shares of the panel
+_LABEL_WIDTH, _LABEL_HEIGHT = 0.14, 0.075  # as shares of the panel
 PARTS = [("width", style.PREDICTION, 0.6), ("early", style.MISS, 0.4), ("late", style.MISS, 0.9)]
 LOOKS = {
     "cheapest": (style.PREDICTION, "*", 17),
@@ -137,7 +137,7 @@ def _label_contours(result: SimpleNamespace, panel: Panel) -> None:
         name = f"+{level - 1:.0%}"
         if room_above[at] > _LABEL_HEIGHT:
             panel.text(best.lower, tops[at], name, style.PREDICTION)
-        elif room_above[at] > 0 and room_below[at] > 2.5 * _LABEL_HEIGHT:
+        elif room_above[at] > 0 and room_below[at] > 2 * _LABEL_HEIGHT:
             panel.text(best.lower, tops[at] - np.ptp(uppers) / 50, name, style.PREDICTION, va="top")
         elif room_inside[at] > _LABEL_WIDTH and level < rightwards[-1]:
             panel.text(ends[at], best.upper, f"{name} ", style.PREDICTION, ha="right", va="center")
