@@ -154,6 +154,7 @@ class Reader:
 
     def counts(self, column: Column, blank: float | None = None, as_written: bool = False) -> Floats:
         """Read a column of counts. `blank` is what a cell with no value stands for, if that is allowed."""
+        column.check_not_shares()
         cells = self.table.cells(column)
         counts = _looked_up(cells, self._numbers([cells], "count", blank is not None)[1])
         self.refuse(counts > MAX_UNITS, f"the count {{}} is past the limit of {MAX_UNITS:,} units", column)

@@ -68,7 +68,7 @@ def names_survivors(column: Column) -> bool:
 def _may_be_state(reader: Reader, column: Column, ages: Floats) -> bool:
     """Whether ignoring the column might turn suspensions into failures."""
     codes = column.codes
-    if names_survivors(column) or _says_why(reader, column):
+    if names_survivors(column):
         return True
     # Whatever else the name says, as in 'fail/no-fail' or 'sample status', two codes under it may be states.
     speaks_of_states = column.words & (FAILING | CENSORED | STATE - {"e", "type", "category"})
@@ -113,8 +113,13 @@ def _marks_the_end(reader: Reader, column: Column, ages: Floats) -> bool:
     return not at_end.all() and any(last.count(cell) > 1 for cell in only_last)
 
 
-def find_state(reader: Reader, columns: list[Column], ages: Floats | None) -> Column | None:
-    """The column of states. With no `ages`, the layout shows its survivors itself, and needs none."""
+def find_state(
+    reader: Reader, columns: list[Column], ages: Floats | None, has_marks: bool | np.bool_ = False
+) -> Column | None:
+    """The column of states. With no `ages`, the layout shows its survivors itself, and needs none.
+
+    `has_marks` says that some ages are written as in 12+, so that a column of causes adds nothing.
+    """
     if reader.given("state"):
         return reader.named["state"]
     failed = reader.options.failed
@@ -131,6 +136,8 @@ def find_state(reader: Reader, columns: list[Column], ages: Floats | None) -> Co
     doubtful = candidates or [
         c for c in columns if (names_survivors(c) if ages is None else _may_be_state(reader, c, ages))
     ]
+    if not doubtful and ages is not None and not has_marks:
+        doubtful = [c for c in columns if _says_why(reader, c)]
     if doubtful:
         raise NoAnswer(f"which column says whether a unit failed? Pass {_state_options(doubtful)}")
     return None

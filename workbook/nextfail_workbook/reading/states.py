@@ -182,6 +182,8 @@ _IN_WORDS = "If one stands for left or interval censoring, write Left or Interva
 
 def _question(column: Column, first_lines: dict[Cell, int]) -> str:
     present = {code(cell) for cell in first_lines}
+    if column.is_numeric and not present <= {*"012"}:
+        column.check_not_shares()
     are_many = len(present) > 2 or (column.words & FAILED and not present <= {*"012"})
     if are_many and all(value.lstrip("-").isdigit() for value in present):
         return _numbers_question(column, first_lines)
@@ -201,8 +203,6 @@ def _question(column: Column, first_lines: dict[Cell, int]) -> str:
 
 def _numbers_question(column: Column, cells: Iterable[Cell]) -> str:
     found = f"{column} holds {listed(map(quoted, cells))}"
-    if column.is_share:
-        return f"{found}, which are shares. Give the numbers of units: they decide how wide an interval is"
     as_counts = (
         f"If it counts failures, pass --count {column.typed} --state none, with --units N if others "
         "survived, and --rounded readout if the failures were found at inspections"

@@ -90,9 +90,13 @@ class Column:
     def is_years(self) -> bool:
         return bool(self.values) and all(re.fullmatch(r"(1[89]|20)\d\d", code(cell)) for cell in self.values)
 
-    @property
-    def is_share(self) -> bool:
-        return bool(self.words & SHARES) or "%" in self.name
+    def check_not_shares(self) -> None:
+        """Refuse percentages where numbers of units are wanted. In '10% drop' the sign is no unit."""
+        if self.words & SHARES or re.search(r"(?<![0-9 ]) *%", self.name):
+            raise NoAnswer(
+                f"{self} is named as shares. Give the numbers of units, since they decide how wide an "
+                "interval is; or rename the column if it holds those"
+            )
 
     @cached_property
     def is_numbering(self) -> bool:

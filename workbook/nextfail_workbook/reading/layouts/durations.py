@@ -19,7 +19,7 @@ def read(reader: Reader, ages: Ages) -> Units:
     reader.takes_only("a table of ages", *TAKES)
     time, age = ages.time, ages.lower
     count, counts = read_counts(reader, ages)
-    state = find_state(reader, reader.free(time, count), None if ages.marked.any() else age)
+    state = find_state(reader, reader.free(time, count), age, has_marks=ages.marked.any())
     if state:
         states = read_states(reader, state)
     else:

@@ -22,7 +22,8 @@ def read(reader: Reader) -> Units | None:
     reader.takes_only("a table of ages at failure and now", *TAKES)
     failure, now = columns
     check_not_calendar(reader, failure)
-    (failed_at, _), (reached, _) = reader.times([reader.table.cells(c) for c in columns], blanks=True)
+    (failed_at, marked), (reached, _) = reader.times([reader.table.cells(c) for c in columns], blanks=True)
+    reader.refuse(marked, "{} is marked both as a failure and as a suspension", failure)
     failed = ~np.isnan(failed_at)
     reader.refuse(~failed & np.isnan(reached), "there is no age in either column. Fill one in")
     later = "the unit fails at {}, after it was last seen at {}. Correct one, or leave the failure out"
@@ -30,14 +31,12 @@ def read(reader: Reader) -> Units | None:
     reader.notes.insert(0, f"Failure times from {failure}. A unit with none survives at its {now}.")
     count = find_count(reader, reader.free(*columns))
     if state := find_state(reader, reader.free(*columns, count), None):
-        disagrees = failed == (read_states(reader, state) == State.SUSPENDED)
+        disagrees = read_states(reader, state) != np.where(failed, State.FAILED, State.SUSPENDED)
         reader.refuse(disagrees, f"the state {{}} does not go with {failure}. Correct one of them", state)
     else:
         check_no_failed(reader)
-    age, counts = (
-        np.where(failed, failed_at, reached),
-        reader.counts(count) if count else np.ones(len(failed)),
-    )
+    age = np.where(failed, failed_at, reached)
+    counts = reader.counts(count) if count else np.ones(len(age))
     return Units(age, np.where(failed, age, np.inf), counts, np.arange(len(age)), [*columns, state, count])
 
 
